@@ -1,0 +1,203 @@
+"""Nothing acknowledged is lost, whatever goes wrong at whichever AWS call."""
+
+import json
+
+import pytest
+
+from harness.fault_proxy import CONNECT, DYNAMODB, SECRETS, SQS, Fault
+from harness.gateway import http_api_event
+from harness.senders import SENDERS, Adyen, Paynetics, Talus
+from local_stack import providers
+
+PROMISE_SECONDS = 5
+KILLS = (Fault.KILL_BEFORE, Fault.KILL_AFTER)
+# A fault strikes once, so that the SDK's second attempt goes through, or lasts the whole request.
+TROUBLES = [
+    *((fault, 1) for fault in Fault),
+    *((fault, 99) for fault in (Fault.ERROR, Fault.THROTTLE, Fault.HANG, Fault.APPLY_THEN_DROP)),
+]
+
+
+@pytest.mark.parametrize(("fault", "times"), TROUBLES)
+@pytest.mark.parametrize(
+    "operation", ["GetSecretValue", "PutItem", "TransactWriteItems", "SendMessage", "UpdateItem"]
+)
+def test_an_event_answered_200_reaches_the_queue_once(stack, operation, fault, times):
+    sender = Paynetics()
+    repeatable = operation == "TransactWriteItems"
+    webhook = sender.repeatable("pay-1") if repeatable else sender.webhook("pay-1")
+    stack.proxy.inject((operation,), fault, times)
+
+    answer = stack.serve(sender).post(webhook)
+
+    assert stack.proxy.calls_to(operation)[0].fault == fault
+    if fault in KILLS and operation != "UpdateItem":
+        assert answer.status is None
+    else:
+        assert answer.invocation.seconds_to_answer < PROMISE_SECONDS
+        without_settings = operation == "GetSecretValue" and times > 1
+        assert answer.status == (503 if without_settings else 200)
+
+    # Only a provider that got no 200 tries again.
+    stack.proxy.heal()
+    if answer.status != 200:
+        assert stack.start("paynetics").post(webhook).status == 200
+    stack.relay()
+    assert [event["subject"] for event in stack.events()] == ["pay-1"]
+    assert stack.unpublished() == []
+    # Deduplication may absorb a second send only where the first one's fate was unknown.
+    if operation not in ("SendMessage", "UpdateItem") and not (
+        operation in DYNAMODB and fault == Fault.APPLY_THEN_DROP and times > 1
+    ):
+        assert stack.sends() == 1
+
+
+@pytest.mark.parametrize("provider_retries", [True, False])
+def test_when_sqs_fails_the_stored_message_is_published_later(stack, provider_retries):
+    sender = Talus()
+    receiver, webhook = stack.serve(sender), sender.webhook()
+    stack.proxy.inject(SQS, Fault.ERROR)
+    answer = receiver.post(webhook)
+    assert (answer.status, answer.metrics) == (200, {"Accepted": 1, "Degraded": 1})
+    (record,) = stack.unpublished()
+
+    stack.proxy.heal()
+    if provider_retries:
+        assert receiver.post(webhook).status == 200
+    assert stack.relay()["published"] == (0 if provider_retries else 1)
+    assert [message.text for message in stack.messages()] == [record["message"]]
+    assert stack.sends() == 1
+
+
+@pytest.mark.parametrize("repeatable", [False, True])
+def test_when_dynamodb_fails_the_event_is_published_without_a_record(stack, repeatable):
+    sender = Paynetics()
+    # So long a window that no run of this test straddles two.
+    receiver = stack.serve(sender, repeat_window_seconds=7 * 86400)
+    webhook = sender.repeatable("m-1") if repeatable else sender.webhook()
+    stack.proxy.inject(DYNAMODB, Fault.ERROR)
+    answer = receiver.post(webhook)
+    assert (answer.status, answer.metrics) == (200, {"Accepted": 1, "Degraded": 1})
+    assert (len(stack.events()), stack.records()) == (1, [])
+
+    stack.proxy.heal()
+    assert receiver.post(webhook).log["event_id"] == answer.log["event_id"]
+    assert len(stack.events()) == 1
+
+
+def test_when_both_fail_the_answer_is_503(stack, sender):
+    receiver, webhook = stack.serve(sender), sender.webhook()
+    stack.proxy.inject(DYNAMODB + SQS, Fault.ERROR)
+    answer = receiver.post(webhook)
+    assert (answer.verdict, answer.log["cause"]) == ((503, "unavailable"), "not_durable")
+    assert json.loads(answer.text)["outcome"] == "unavailable"
+    stack.proxy.heal()
+    assert receiver.post(webhook).verdict == (200, "accepted")
+    assert len(stack.events()) == 1
+
+
+def test_a_request_of_several_events_gets_200_only_when_all_are_durable(stack):
+    sender = Adyen()
+    receiver = stack.serve(sender)
+    keys = ["pay-1", "pay-2", "pay-3"]
+    webhook = sender.sign(json.dumps(sender.batch(*map(sender.item, keys))).encode())
+
+    def concerns_the_second(call):
+        message = call.parameters.get("MessageBody") or call.parameters["Item"]["message"]["S"]
+        return json.loads(message)["subject"] == "pay-2"
+
+    stack.proxy.inject(("PutItem", "SendMessage"), Fault.ERROR, when=concerns_the_second)
+    assert receiver.post(webhook).status == 503
+    stack.proxy.heal()
+    assert receiver.post(webhook).status == 200
+    assert sorted(event["subject"] for event in stack.events()) == keys
+
+
+def test_when_marking_fails_the_relay_publishes_again_under_the_same_ids(stack):
+    sender = Talus()
+    receiver = stack.serve(sender)
+    stack.proxy.inject(("UpdateItem",), Fault.ERROR)
+    answer = receiver.post(sender.webhook())
+    assert (answer.status, answer.metrics) == (200, {"Accepted": 1, "MarkFailed": 1})
+    stack.proxy.heal()
+    assert stack.relay()["published"] == 1
+    first, second = stack.proxy.calls_to(*SQS)
+    assert first.parameters == second.parameters
+    assert len(stack.events()) == 1
+
+
+@pytest.mark.parametrize(
+    ("hanging", "status", "queued"),
+    [
+        (DYNAMODB, 200, True),
+        (SQS, 200, False),
+        (DYNAMODB + SQS, 503, False),
+        (SECRETS + DYNAMODB + SQS, 503, False),
+    ],
+    ids=["DynamoDB", "SQS", "both", "everything"],
+)
+def test_every_function_answers_in_time_while_services_hang(stack, hanging, status, queued):
+    stack.proxy.inject(hanging + CONNECT, Fault.HANG)
+    senders = [SENDERS[name]() for name in providers.names()]
+    for sender in senders:
+        stack.configure(sender.name, sender.settings())
+    functions = [stack.launch(sender.name) for sender in senders]
+    runs = [
+        f.submit(http_api_event(s.name, s.webhook()))
+        for f, s in zip(functions, senders, strict=True)
+    ]
+    for function, run in zip(functions, runs, strict=True):
+        assert function.finish(run).result["statusCode"] == status
+        assert run.seconds_to_answer < PROMISE_SECONDS
+    assert len(stack.events()) == (len(senders) if queued else 0)
+
+
+def test_a_cold_start_with_everything_hanging_still_answers_in_time(stack):
+    stack.proxy.inject(CONNECT + SECRETS + DYNAMODB + SQS, Fault.HANG)
+    answer = stack.start("talus").post(Talus().webhook())
+    assert answer.status == 503
+    # From its first call: how long a debug binary takes to load is not the function's doing.
+    assert answer.invocation.answered_at - stack.proxy.calls[0].at < PROMISE_SECONDS
+
+
+def test_a_near_lambda_deadline_shortens_the_budget_and_still_leaves_time_to_publish(stack):
+    sender = Talus()
+    receiver = stack.serve(sender)
+    stack.proxy.inject(DYNAMODB + SQS, Fault.HANG)
+    answer = receiver.post(sender.webhook(), timeout=3)
+    assert answer.status == 503
+    assert "SendMessage" in answer.calls_before
+    assert answer.invocation.seconds_to_answer < 3
+
+
+def test_the_false_deadline_of_cargo_lambda_watch_is_ignored(stack):
+    sender = Talus()
+    receiver = stack.serve(sender)
+    stack.proxy.delay_seconds = 0.1
+    assert receiver.post(sender.webhook(), deadline_ms=600_000).metrics == {"Accepted": 1}
+
+    stack.proxy.inject(SQS, Fault.HANG)
+    answer = receiver.post(sender.webhook(), deadline_ms=600_000)
+    assert answer.status == 200
+    assert answer.invocation.seconds_to_answer < PROMISE_SECONDS
+
+    stack.proxy.heal()
+    assert stack.start_relay().invoke({}, deadline_ms=600_000).result["published"] == 1
+
+
+def test_32_concurrent_copies_give_one_message(stack):
+    sender = Paynetics()
+    stack.configure("paynetics", sender.settings())
+    functions = [stack.start("paynetics").function for _ in range(32)]
+    # Holds every copy in flight long enough for the others to arrive.
+    stack.proxy.delay_seconds = 0.1
+    for count, webhook in enumerate((sender.webhook(), sender.repeatable("m-1")), start=1):
+        runs = [function.submit(http_api_event("paynetics", webhook)) for function in functions]
+        results = [
+            function.finish(run).result for function, run in zip(functions, runs, strict=True)
+        ]
+        assert {result["statusCode"] for result in results} == {200}
+        assert len({json.loads(result["body"])["id"] for result in results}) == 1
+        assert len(stack.records()) == len(stack.events()) == count
+    stack.relay()
+    assert (len(stack.events()), stack.unpublished()) == (2, [])

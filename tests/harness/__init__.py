@@ -1,0 +1,1 @@
+"""Runs the built binaries as Lambda would, and watches them from outside."""

@@ -1,0 +1,142 @@
+"""Stands before the emulator: records each AWS call, and spoils those it is told to."""
+
+import enum
+import http.client
+import json
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+from urllib.parse import urlsplit
+
+from harness.loopback import Request, Response, Server
+
+DYNAMODB = ("PutItem", "TransactWriteItems", "UpdateItem", "GetItem", "Query")
+SQS = ("SendMessage",)
+SECRETS = ("GetSecretValue",)
+# The request without an operation with which a function opens a connection during init.
+CONNECT = ("Connect",)
+
+
+class Fault(enum.Enum):
+    ERROR = enum.auto()
+    THROTTLE = enum.auto()
+    HANG = enum.auto()
+    APPLY_THEN_HANG = enum.auto()
+    APPLY_THEN_DROP = enum.auto()
+    KILL_BEFORE = enum.auto()
+    KILL_AFTER = enum.auto()
+
+
+@dataclass
+class Call:
+    operation: str
+    parameters: dict[str, Any]
+    at: float  # time.monotonic()
+    fault: Fault | None = None
+    applied: bool = False  # it reached the emulator, and succeeded there
+
+
+@dataclass
+class _Rule:
+    operations: tuple[str, ...]
+    fault: Fault
+    times: float
+    when: Callable[[Call], bool]
+
+
+class FaultProxy:
+    def __init__(self, upstream: str, kill: Callable[[], None]) -> None:
+        """`kill` ends the calling process, and returns once it is gone."""
+        self.calls: list[Call] = []
+        self.delay_seconds = 0.0
+        # Caps the items in a page of a Query, as DynamoDB is free to.
+        self.page_size: int | None = None
+        self._upstream = urlsplit(upstream).netloc
+        self._kill = kill
+        self._rules: list[_Rule] = []
+        self._lock = threading.Lock()
+        self._closed = threading.Event()
+        self._server = Server(self._respond)
+        self.url = self._server.url
+
+    def inject(
+        self,
+        operations: tuple[str, ...],
+        fault: Fault,
+        times: float = math.inf,
+        when: Callable[[Call], bool] = lambda _: True,
+    ) -> None:
+        self._rules.append(_Rule(operations, fault, times, when))
+
+    def heal(self) -> None:
+        self._rules = []
+        self.delay_seconds = 0
+
+    def calls_to(self, *operations: str) -> list[Call]:
+        return [call for call in self.calls if call.operation in operations]
+
+    def close(self) -> None:
+        self._closed.set()
+        self._server.close()
+
+    def _respond(self, request: Request) -> Response | None:
+        service, _, operation = request.headers.get("x-amz-target", "Connect").rpartition(".")
+        call = Call(operation, json.loads(request.body or b"{}"), time.monotonic())
+        self._admit(call)
+        time.sleep(self.delay_seconds)
+        match call.fault:
+            case Fault.ERROR:
+                return _error(500, "InternalServerError")
+            case Fault.THROTTLE if service.startswith("DynamoDB"):
+                return _error(400, "ProvisionedThroughputExceededException")
+            case Fault.THROTTLE:
+                return _error(
+                    400, "RequestThrottled" if service == "AmazonSQS" else "ThrottlingException"
+                )
+        response = None
+        if call.fault not in (Fault.HANG, Fault.KILL_BEFORE):
+            response = self._forward(call, request)
+            call.applied = response.status == 200
+        match call.fault:
+            case Fault.HANG | Fault.APPLY_THEN_HANG:
+                self._closed.wait()
+            case Fault.KILL_BEFORE | Fault.KILL_AFTER:
+                self._kill()
+        return None if call.fault else response
+
+    def _admit(self, call: Call) -> None:
+        with self._lock:
+            self.calls.append(call)
+            for rule in self._rules:
+                if rule.times and call.operation in rule.operations and rule.when(call):
+                    rule.times -= 1
+                    call.fault = rule.fault
+                    return
+
+    def _forward(self, call: Call, request: Request) -> Response:
+        if call.operation in CONNECT:
+            return Response(404, b"<UnknownOperationException/>")
+        if call.operation == "Query" and self.page_size:
+            limit = min(self.page_size, call.parameters.get("Limit", self.page_size))
+            request = replace(
+                request, body=json.dumps({**call.parameters, "Limit": limit}).encode()
+            )
+        headers = {**request.headers, "content-length": str(len(request.body))}
+        with closing(http.client.HTTPConnection(self._upstream, timeout=60)) as connection:
+            connection.request(request.method, request.path, request.body, headers)
+            answer = connection.getresponse()
+            kept = {
+                n: v
+                for n, v in answer.getheaders()
+                if n.lower().startswith(("x-amz", "content-type"))
+            }
+            return Response(answer.status, answer.read(), kept)
+
+
+def _error(status: int, code: str) -> Response:
+    body = json.dumps({"__type": code, "message": "injected"}).encode()
+    return Response(status, body, {"content-type": "application/x-amz-json-1.0"})
