@@ -17,12 +17,16 @@ CREDENTIAL = "test"
 
 
 class Emulator:
-    """A running ministack, for the length of a `with` block. Its state ends with it."""
+    """A running ministack, for the length of a `with` block. Its state ends with it.
+
+    With `enforce_iam` it serves HTTPS, because the template's policies refuse plain HTTP.
+    """
 
     def __init__(self, port: int | None = None, *, enforce_iam: bool = False) -> None:
         self.port = port or ports.free()
-        self.url = f"http://{ports.HOST}:{self.port}"
+        self.url = f"{'https' if enforce_iam else 'http'}://{ports.HOST}:{self.port}"
         self._enforce_iam = enforce_iam
+        self._trust: dict[str, str] = {}
         self._clients: dict[str, Any] = {}
 
     def __enter__(self) -> Self:
@@ -30,9 +34,13 @@ class Emulator:
         with contextlib.ExitStack() as stack:
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="payhook-emulator-"))
             self.log = Path(folder, "ministack.log")
+            if self._enforce_iam:
+                certificate = str(Path(folder, "ministack-tls", "server.crt"))
+                self._trust = {"AWS_CA_BUNDLE": certificate, "SSL_CERT_FILE": certificate}
             settings = {
                 "GATEWAY_PORT": str(self.port),
                 "AUTH": str(self._enforce_iam).lower(),
+                "USE_SSL": str(self._enforce_iam).lower(),
                 "TMPDIR": folder,
                 # Left alone, ministack listens on every address and looks for Docker.
                 "BIND_HOST": ports.HOST,
@@ -58,6 +66,7 @@ class Emulator:
             "AWS_ACCESS_KEY_ID": CREDENTIAL,
             "AWS_SECRET_ACCESS_KEY": CREDENTIAL,
             "AWS_EC2_METADATA_DISABLED": "true",
+            **self._trust,
         }
 
     def process_environment(self) -> dict[str, str]:
@@ -83,6 +92,7 @@ class Emulator:
                 region_name=REGION,
                 aws_access_key_id=CREDENTIAL,
                 aws_secret_access_key=CREDENTIAL,
+                verify=self._trust.get("AWS_CA_BUNDLE"),
                 config=Config(proxies={}, defaults_mode="standard"),
             )
         return self._clients[service]

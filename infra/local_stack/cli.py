@@ -1,0 +1,81 @@
+"""The `payhook` command, as built by `cargo build --workspace`."""
+
+import json
+import os
+import subprocess
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from local_stack import ROOT, StackError
+
+BINARY = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "debug" / "payhook"
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: int
+    body: str
+
+    def member(self, name: str) -> str | None:
+        """None also where the provider dictates a body that is not our JSON."""
+        value: str | None = json.loads(self.body).get(name) if self.body.startswith("{") else None
+        return value
+
+
+@dataclass(frozen=True)
+class Account:
+    """Invented credentials for one provider, in files under `folder`."""
+
+    provider: str
+    folder: Path
+
+    @property
+    def settings(self) -> Path:
+        return self.folder / f"{self.provider}.json"
+
+    @property
+    def key(self) -> Path:
+        return self.folder / f"{self.provider}.key"
+
+    def create(self) -> None:
+        """Invent the credentials, unless an earlier run has."""
+        if not self.settings.exists():
+            self.key.unlink(missing_ok=True)
+            settings = run("settings", "init", self.provider, "--test", "--key", str(self.key))
+            self.settings.write_text(settings)
+
+    def send(
+        self, base_url: str, *arguments: str, environment: Mapping[str, str] | None = None
+    ) -> Answer:
+        """Sign a webhook as the provider would, and post it."""
+        command = ["send", self.provider, *arguments, "--json"]
+        command += ["--url", f"{base_url}/{self.provider}", "--settings", str(self.settings)]
+        if self.key.exists():
+            command += ["--key", str(self.key)]
+        # A refusal ends with a failing exit status, but is an answer all the same.
+        result = _call(command, environment)
+        if not result.stdout:
+            raise StackError(f"payhook send {self.provider} got no answer: {result.stderr}")
+        report = json.loads(result.stdout)
+        return Answer(report["status"], report["answer"])
+
+
+def run(*arguments: str, environment: Mapping[str, str] | None = None) -> str:
+    """What the command prints."""
+    result = _call(list(arguments), environment)
+    if result.returncode != 0:
+        raise StackError(f"payhook {' '.join(arguments)} failed: {result.stdout}{result.stderr}")
+    return result.stdout
+
+
+def _call(
+    arguments: list[str], environment: Mapping[str, str] | None = None
+) -> subprocess.CompletedProcess[str]:
+    if not BINARY.exists():
+        raise StackError(f"{BINARY} is missing. Run `cargo build --workspace`.")
+    # No inherited variable may point the command at a real stack.
+    isolated = {"AWS_EC2_METADATA_DISABLED": "true", **(environment or {})}
+    return subprocess.run(
+        [BINARY, *arguments], env=isolated, stdin=subprocess.DEVNULL, capture_output=True, text=True
+    )

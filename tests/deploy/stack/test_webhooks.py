@@ -1,0 +1,79 @@
+"""From the gateway to the example consumer, each function under its own role."""
+
+import contextlib
+import json
+
+import pytest
+
+from deploy.deployment import eventually
+from local_stack import cli, providers
+
+# Up to 30 s until the record is due, 60 s until the next run, and 10 s of the emulator's tick.
+RELAY_SECONDS = 130
+
+
+@contextlib.contextmanager
+def denied(payhook, provider, action):
+    iam = payhook.emulator.client("iam")
+    names = {"RoleName": payhook.physical_id(f"Role{provider}"), "PolicyName": "outage"}
+    statement = {"Effect": "Deny", "Action": action, "Resource": "*"}
+    document = json.dumps({"Version": "2012-10-17", "Statement": [statement]})
+    iam.put_role_policy(**names, PolicyDocument=document)
+    try:
+        yield
+    finally:
+        iam.delete_role_policy(**names)
+
+
+def samples(provider):
+    listed = map(json.loads, cli.run("send", "--list", "--json").splitlines())
+    return [sample["event"] for sample in listed if sample["provider"] == provider]
+
+
+@pytest.mark.parametrize("provider", providers.names())
+def test_a_genuine_a_repeated_and_a_forged_webhook_make_one_event(payhook, consumer, provider):
+    payhook.configure(provider)
+    earlier = payhook.records(provider)
+
+    answers = [payhook.send(provider), payhook.send(provider), payhook.send(provider, "--forge")]
+
+    assert [answer.status for answer in answers] == [200, 200, 401]
+    for answer, outcome in zip(answers, ["accepted", "duplicate", "rejected"], strict=True):
+        assert answer.member("outcome") in (outcome, None)
+    (event_id,) = payhook.records(provider).keys() - earlier.keys()
+    assert eventually(lambda: consumer.times_filed(event_id)) == 1
+    eventually(lambda: "outbox" not in payhook.records(provider)[event_id], seconds=5)
+    eventually(
+        lambda: "rejected" in payhook.operate("rejected", "list", "--provider", provider, "--json")
+    )
+
+
+def test_a_repeatable_event_is_recorded_under_the_functions_role(payhook):
+    payhook.configure("paynetics")
+    answers = [payhook.send("paynetics", "MERCHANT.RISK_SCORE") for _ in range(2)]
+    assert [answer.member("outcome") for answer in answers] == ["accepted", "duplicate"]
+    assert answers[0].member("id") in payhook.records("paynetics")
+
+
+def test_the_scheduled_relay_publishes_a_stranded_record(payhook, consumer):
+    payhook.configure("talus")
+    with denied(payhook, "talus", "sqs:SendMessage"):
+        answer = payhook.send("talus", samples("talus")[-1])
+    event_id = answer.member("id")
+    assert answer.status == 200
+    assert "outbox" in payhook.records("talus")[event_id], "IAM is not being enforced"
+    assert consumer.times_filed(event_id) == 0
+
+    assert eventually(lambda: consumer.times_filed(event_id), RELAY_SECONDS) == 1
+    eventually(lambda: "outbox" not in payhook.records("talus")[event_id])
+
+
+def test_an_operator_replays_an_event_to_the_consumer(payhook, consumer):
+    payhook.configure("dollarpe")
+    event_id = payhook.send("dollarpe", samples("dollarpe")[-1]).member("id")
+    assert eventually(lambda: consumer.times_filed(event_id)) == 1
+    eventually(lambda: event_id in payhook.operate("events", "list", "--json"))
+
+    payhook.operate("events", "replay", event_id, "--yes")
+
+    eventually(lambda: consumer.times_filed(event_id) == 2)
