@@ -1,0 +1,82 @@
+use hmac::{EagerHash, Hmac, KeyInit, Mac};
+use secrecy::{ExposeSecret, SecretSlice};
+use sha2::{Digest, Sha256, Sha384, Sha512};
+use subtle::ConstantTimeEq;
+
+/// A shared secret. It is never empty, and `Debug` does not show it.
+#[derive(Clone, Debug)]
+pub struct Secret(SecretSlice<u8>);
+
+impl Secret {
+    /// A secret of exactly these bytes, unless there are none.
+    pub fn new(bytes: impl Into<Vec<u8>>) -> Option<Self> {
+        let bytes = bytes.into();
+        // HMAC pads its key with zeros, so a key of zeros alone is the empty key.
+        bytes.iter().any(|&byte| byte != 0).then(|| Self(bytes.into()))
+    }
+
+    pub(crate) fn expose(&self) -> &[u8] {
+        self.0.expose_secret()
+    }
+
+    /// Compares digests, so that the time taken reveals neither content nor length.
+    pub(crate) fn is(&self, candidate: &[u8]) -> bool {
+        same(&Sha256::digest(self.expose()), &Sha256::digest(candidate))
+    }
+}
+
+/// The hash function under an HMAC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "UPPERCASE")]
+#[non_exhaustive]
+pub enum Hash {
+    /// SHA-1, which is still sound under an HMAC.
+    Sha1,
+    /// SHA-256.
+    Sha256,
+    /// SHA-384.
+    Sha384,
+    /// SHA-512.
+    Sha512,
+}
+
+impl Hash {
+    pub(crate) fn digest_bytes(self) -> usize {
+        match self {
+            Self::Sha1 => 20,
+            Self::Sha256 => 32,
+            Self::Sha384 => 48,
+            Self::Sha512 => 64,
+        }
+    }
+
+    /// The HMAC of the parts, one after the other.
+    pub(crate) fn mac(self, secret: &Secret, parts: &[&[u8]]) -> Vec<u8> {
+        match self {
+            Self::Sha1 => mac::<sha1::Sha1>(secret, parts),
+            Self::Sha256 => mac::<Sha256>(secret, parts),
+            Self::Sha384 => mac::<Sha384>(secret, parts),
+            Self::Sha512 => mac::<Sha512>(secret, parts),
+        }
+    }
+}
+
+#[expect(clippy::expect_used, reason = "HMAC takes a key of any length")]
+fn mac<H: EagerHash>(secret: &Secret, parts: &[&[u8]]) -> Vec<u8> {
+    let mut mac = Hmac::<H>::new_from_slice(secret.expose()).expect("a key of any length");
+    parts.iter().for_each(|part| mac.update(part));
+    mac.finalize().into_bytes().to_vec()
+}
+
+/// Equality in constant time.
+pub(crate) fn same(a: &[u8], b: &[u8]) -> bool {
+    a.ct_eq(b).into()
+}
+
+/// Whether any of the signatures is the HMAC-SHA256 of the message under any of the secrets.
+pub(crate) fn any_signed(secrets: &[Secret], message: &[&[u8]], signatures: &[Vec<u8>]) -> bool {
+    secrets.iter().any(|secret| {
+        let expected = Hash::Sha256.mac(secret, message);
+        signatures.iter().any(|signature| same(signature, &expected))
+    })
+}

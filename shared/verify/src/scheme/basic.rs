@@ -1,0 +1,33 @@
+use base64::{Engine, engine::general_purpose::STANDARD};
+
+use crate::{Rejection, Request, Scheme, Secret, SignError, Signer, Timestamp, Verified};
+
+/// HTTP Basic authentication. It says who sent the request, and nothing of the body.
+#[derive(Debug)]
+pub struct Basic(Vec<Secret>);
+
+impl Basic {
+    /// Accepts these credentials, each of the form `username:password`.
+    pub fn new(credentials: Vec<Secret>) -> Self {
+        Self(credentials)
+    }
+}
+
+impl Scheme for Basic {
+    fn verify<'r>(&self, request: &'r Request, _: Timestamp) -> Result<Verified<'r>, Rejection> {
+        let given = STANDARD
+            .decode(request.authorization("Basic")?)
+            .map_err(|_| Rejection::Malformed("the Basic credentials are not base64".into()))?;
+        if !self.0.iter().any(|credential| credential.is(&given)) {
+            return Err(Rejection::WrongToken);
+        }
+        Ok(Verified::new(&request.body))
+    }
+
+    fn sign(&self, request: &mut Request, _: &Signer) -> Result<(), SignError> {
+        let credential = self.0.first().ok_or(SignError::NoCredential)?;
+        request
+            .set_header("authorization", format!("Basic {}", STANDARD.encode(credential.expose())));
+        Ok(())
+    }
+}

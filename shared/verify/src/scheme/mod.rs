@@ -1,0 +1,21 @@
+//! The schemes. Each takes several credentials at once, so that rotation needs no downtime.
+
+mod addresses;
+mod basic;
+mod body_hmac;
+mod canonical_hmac;
+mod field_hmac;
+mod jwt;
+mod message_hmac;
+mod timestamped_hmac;
+mod token;
+
+pub use addresses::{AddressRange, Addresses};
+pub use basic::Basic;
+pub use body_hmac::BodyHmac;
+pub use canonical_hmac::{ApiCredential, CanonicalHmac};
+pub use field_hmac::{FieldHmac, Layout};
+pub use jwt::Jwt;
+pub use message_hmac::MessageHmac;
+pub use timestamped_hmac::TimestampedHmac;
+pub use token::Token;

@@ -1,0 +1,49 @@
+use std::borrow::Cow;
+
+use crate::json::{Document, JsonError, Value};
+
+/// Proof that a request is authentic, holding the content that the scheme vouches for.
+pub struct Verified<'r> {
+    /// One body for each event in the request.
+    pub(crate) bodies: Vec<Cow<'r, [u8]>>,
+    pub(crate) message_id: Option<&'r str>,
+    pub(crate) signature_header: Option<&'r str>,
+}
+
+impl<'r> Verified<'r> {
+    pub(crate) fn new(body: impl Into<Cow<'r, [u8]>>) -> Self {
+        Self { bodies: vec![body.into()], message_id: None, signature_header: None }
+    }
+
+    /// The header that held the signature, where the scheme had to search for it.
+    pub fn signature_header(&self) -> Option<&'r str> {
+        self.signature_header
+    }
+
+    /// The events in the request: at least one, and for most schemes exactly one.
+    pub fn webhooks(&self) -> Result<Vec<Webhook<'_>>, JsonError> {
+        let read = |body| {
+            let document = Document::parse_object(body)?;
+            Ok(Webhook { document, message_id: self.message_id })
+        };
+        self.bodies.iter().map(AsRef::as_ref).map(read).collect()
+    }
+}
+
+/// One authentic event whose body is a JSON object.
+pub struct Webhook<'v> {
+    document: Document<'v>,
+    message_id: Option<&'v str>,
+}
+
+impl Webhook<'_> {
+    /// The body.
+    pub fn body(&self) -> Value<'_> {
+        self.document.root()
+    }
+
+    /// The message's id, where the scheme signs one beside the body.
+    pub fn message_id(&self) -> Option<&str> {
+        self.message_id
+    }
+}
