@@ -1,0 +1,12 @@
+//! The providers that this workspace builds, for the `payhook` command and the test suite.
+
+use payhook_ingest::Registration;
+
+/// Every provider. One that is listed here gets every command, and the conformance suite.
+pub const PROVIDERS: &[Registration] = &[
+    Registration::of::<payhook_dollarpe::DollarPe>(),
+    Registration::of::<payhook_optum::Optum>(),
+    Registration::of::<payhook_paynetics::Paynetics>(),
+    Registration::of::<payhook_procountor::Procountor>(),
+    Registration::of::<payhook_talus::Talus>(),
+];

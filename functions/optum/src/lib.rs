@@ -1,0 +1,108 @@
+//! Optum Convenient Checkout Gateway: an ES256 bearer token, which does not cover the body.
+
+use std::time::Duration;
+
+use payhook_event::{
+    EventType::{self, *},
+    Reason,
+};
+use payhook_ingest::{
+    Draft, Identity, Provider, RetryPolicy, Settings, SettingsError, money, time,
+};
+use payhook_verify::{PublicKey, Verifier, Webhook, json::Value, scheme::Jwt};
+
+/// The provider.
+pub struct Optum;
+
+impl Provider for Optum {
+    const NAME: &str = "optum";
+
+    // Five attempts in 50 minutes.
+    const RETRY: RetryPolicy = RetryPolicy {
+        timeout: Duration::from_secs(30),
+        horizon: Duration::from_hours(1),
+        never_retries: &[400, 401, 403, 404, 413],
+    };
+
+    const STARTER_SETTINGS: &str =
+        r#"{"public_keys": ["<public key from Optum>"], "merchant_ids": ["<your merchant id>"]}"#;
+
+    const SAMPLES: &str = include_str!("../samples.json");
+
+    fn configure(settings: &mut Settings<'_>) -> Result<(Self, Verifier), SettingsError> {
+        let keys =
+            settings.list("public_keys", |key| PublicKey::parse(key).map_err(|e| e.to_string()))?;
+        let merchants = settings.list("merchant_ids", |id| Ok(id.to_owned()))?;
+        Ok((Self, Verifier::new(Jwt::new(keys, merchants))))
+    }
+
+    fn normalize(&self, webhook: &Webhook<'_>) -> Draft {
+        let body = webhook.body();
+        let (name, payload) = (body.get("name").text(), body.get("payload"));
+        let event_type = event_type(name.as_deref().unwrap_or_default());
+        let is_refund = name.as_deref().is_some_and(|name| name.starts_with("REFUND_"));
+        let cents = |field| money::minor(payload.get(field), "USD");
+        Draft {
+            event_type,
+            identity: match event_type {
+                // One payment sends both spellings of this name.
+                PaymentSucceeded => Identity::of([payload.get("id")]).labelled("PAYMENT_SUCCEEDED"),
+                PaymentMethodUpdated | Other => Identity::Repeatable,
+                _ => Identity::Content,
+            },
+            provider_type: name,
+            subject: subject(event_type, payload),
+            time: time::utc(payload.get("paymentDateUtc")),
+            amount: match event_type {
+                PaymentSucceeded => cents("capturedAmount"),
+                PaymentAuthorized => cents("authorizedAmount"),
+                _ => None,
+            }
+            .or_else(|| cents("amount")),
+            reference: payload.get("merchantTransactionId").text(),
+            payment_id: payload.get("payment").get("id").text().filter(|_| is_refund),
+            reason: match event_type {
+                PaymentFailed | RefundFailed => {
+                    reason(payload.get("error")).or(reason(body.get("error")))
+                }
+                _ => None,
+            },
+        }
+    }
+}
+
+fn event_type(name: &str) -> EventType {
+    match name {
+        "PAYMENT_SUCCEEDED" | "PAYMENT_SUCCEDED" => PaymentSucceeded,
+        "PAYMENT_FAILED" => PaymentFailed,
+        "PAYMENT_ACCEPTED" => PaymentPending,
+        "PAYMENT_AUTHORIZED" => PaymentAuthorized,
+        "PAYMENT_CANCELED" => PaymentCanceled,
+        "PAYMENT_METHOD_CREATED" => PaymentMethodCreated,
+        "PAYMENT_METHOD_UPDATED" => PaymentMethodUpdated,
+        "PAYMENT_METHOD_DELETED" => PaymentMethodDeleted,
+        "PAYMENT_METHOD_REPLACED" => PaymentMethodReplaced,
+        "REFUND_SUCCESS" => RefundSucceeded,
+        "REFUND_FAILED" => RefundFailed,
+        "REFUND_PENDING" => RefundPending,
+        "REFUND_PARTIAL_SUCCESS" => RefundPartiallySucceeded,
+        _ => Other,
+    }
+}
+
+/// Payments and refunds name their payment method too, and must not take its id for their own.
+fn subject(event_type: EventType, payload: Value<'_>) -> Option<String> {
+    let (id, refund) = (payload.get("id").text(), payload.get("refundId").text());
+    let method = payload.get("paymentMethod").get("id").text();
+    match event_type.as_str().split_once('.') {
+        Some(("payment", _)) => id,
+        Some(("refund", _)) => refund.or(id),
+        Some(("payment_method", _)) => method.or(id),
+        _ => id.or(refund).or(method),
+    }
+}
+
+fn reason(error: Value<'_>) -> Option<Reason> {
+    let message = error.get("message").text().or(error.get("description").text());
+    Reason::new(error.get("code").text(), message)
+}

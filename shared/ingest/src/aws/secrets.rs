@@ -1,0 +1,47 @@
+use async_trait::async_trait;
+use aws_config::SdkConfig;
+use aws_sdk_secretsmanager::Client;
+use aws_smithy_types::{Blob, error::metadata::ProvideErrorMetadata};
+
+use super::fault;
+use crate::backend::{Fault, Secrets};
+
+/// Providers' settings in Secrets Manager, one secret each.
+pub struct SecretsManager {
+    client: Client,
+    prefix: String,
+}
+
+impl SecretsManager {
+    /// The secrets named `<prefix><provider>`.
+    pub fn new(sdk: &SdkConfig, prefix: &str) -> Self {
+        Self { client: Client::new(sdk), prefix: prefix.into() }
+    }
+
+    /// The name of a provider's secret.
+    pub fn name(&self, provider: &str) -> String {
+        format!("{}{provider}", self.prefix)
+    }
+
+    /// Replaces a provider's settings. The secret must exist.
+    pub async fn store(&self, provider: &str, settings: &str) -> Result<(), Fault> {
+        let put = self.client.put_secret_value().secret_id(self.name(provider));
+        put.secret_string(settings).send().await.map(drop).map_err(fault)
+    }
+}
+
+#[async_trait]
+impl Secrets for SecretsManager {
+    async fn fetch(&self, provider: &str) -> Result<Option<Vec<u8>>, Fault> {
+        let secret =
+            match self.client.get_secret_value().secret_id(self.name(provider)).send().await {
+                Err(error) if error.code() == Some("ResourceNotFoundException") => return Ok(None),
+                result => result.map_err(fault)?,
+            };
+        let bytes = secret
+            .secret_string
+            .map(String::into_bytes)
+            .or(secret.secret_binary.map(Blob::into_inner));
+        Ok(bytes.filter(|bytes| !matches!(bytes.trim_ascii(), b"" | b"{}")))
+    }
+}

@@ -1,0 +1,98 @@
+//! What the pipeline needs of the world. AWS provides it in production, memory in the simulation.
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use jiff::Timestamp;
+
+use crate::{record::Record, rejected::Rejected};
+
+/// The table, the queue and the clock.
+#[derive(Clone)]
+pub struct Backend {
+    /// Holds records and rejected requests.
+    pub table: Arc<dyn Table>,
+    /// Takes the events.
+    pub queue: Arc<dyn Queue>,
+    /// Tells the time.
+    pub clock: Arc<dyn Fn() -> Timestamp + Send + Sync>,
+}
+
+impl Backend {
+    /// The time, in the whole milliseconds in which it is stored.
+    pub(crate) fn now(&self) -> Timestamp {
+        let now = (self.clock)();
+        Timestamp::from_millisecond(now.as_millisecond()).unwrap_or(now)
+    }
+}
+
+/// A call failed, and may have been applied all the same. The text is safe to log.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Fault(pub String);
+
+/// What the table holds after a put.
+pub enum Stored {
+    /// The record that was put, unpublished.
+    Created,
+    /// An earlier record of the event, with this id, which has been published.
+    Published(String),
+    /// An earlier record of the event, which may not have been published.
+    Unpublished(Box<Record>),
+}
+
+/// An entry in the index of unpublished records. They order oldest first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pending {
+    /// When the event was received.
+    pub received: Timestamp,
+    /// The provider's name.
+    pub provider: String,
+    /// The event's id.
+    pub id: String,
+}
+
+/// A part of one shard of that index.
+pub struct Page {
+    /// Oldest first.
+    pub entries: Vec<Pending>,
+    /// Where the next page begins, if there may be one.
+    pub next: Option<String>,
+}
+
+/// Records and rejected requests.
+#[async_trait]
+pub trait Table: Send + Sync {
+    /// The number of shards in the index of unpublished records.
+    fn shards(&self) -> u8;
+
+    /// Stores the record as unpublished, unless the event has one. This is atomic.
+    async fn put(&self, record: &Record) -> Result<Stored, Fault>;
+
+    /// Marks a record as published, if it exists.
+    async fn mark(&self, record: &Record) -> Result<(), Fault>;
+
+    /// Lists a shard's unpublished records that were received up to `until`. The list may lag.
+    async fn pending(&self, shard: u8, until: Timestamp, from: Option<&str>)
+    -> Result<Page, Fault>;
+
+    /// Reads a record, if it is still unpublished. This does not lag.
+    async fn unpublished(&self, pending: &Pending) -> Result<Option<Record>, Fault>;
+
+    /// Stores a rejected request.
+    async fn keep(&self, rejected: &Rejected) -> Result<(), Fault>;
+}
+
+/// The FIFO queue.
+#[async_trait]
+pub trait Queue: Send + Sync {
+    /// Sends a record's message.
+    async fn send(&self, record: &Record) -> Result<(), Fault>;
+}
+
+/// Providers' settings.
+#[async_trait]
+pub trait Secrets: Send + Sync {
+    /// A provider's settings as they are stored, if any are.
+    async fn fetch(&self, provider: &str) -> Result<Option<Vec<u8>>, Fault>;
+}

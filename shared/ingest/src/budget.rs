@@ -1,0 +1,43 @@
+use std::time::Duration;
+
+use tokio::time::{Instant, timeout_at};
+
+use crate::backend::Fault;
+
+/// The time that is left for some work.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    end: Instant,
+}
+
+impl Budget {
+    /// This much, from now.
+    pub fn new(time: Duration) -> Self {
+        Self { end: Instant::now() + time }
+    }
+
+    pub(crate) fn left(self) -> Duration {
+        self.end.saturating_duration_since(Instant::now())
+    }
+
+    pub(crate) fn at_most(self, time: Duration) -> Self {
+        Self::new(self.left().min(time))
+    }
+
+    /// One `parts`th of what is left, so that a step that hangs leaves time for the next.
+    pub(crate) fn share(self, parts: u32) -> Self {
+        Self::new(self.left() / parts)
+    }
+
+    /// Runs a call, and gives it up when the time is spent. A fault is named after `step`.
+    pub(crate) async fn spend<T>(
+        self,
+        step: &str,
+        call: impl Future<Output = Result<T, Fault>>,
+    ) -> Result<T, Fault> {
+        match timeout_at(self.end, call).await {
+            Ok(result) => result.map_err(|fault| Fault(format!("{step}: {fault}"))),
+            Err(_) => Err(Fault(format!("{step}: no answer in time"))),
+        }
+    }
+}

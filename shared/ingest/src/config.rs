@@ -1,0 +1,70 @@
+use std::{env, ops::RangeInclusive, time::Duration};
+
+/// A variable is missing or invalid.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct ConfigError(String);
+
+/// The `PAYHOOK_*` variables.
+#[derive(Clone, Debug)]
+pub struct Config {
+    /// The DynamoDB table.
+    pub table: String,
+    /// The FIFO queue.
+    pub queue_url: String,
+    /// Tells this stack's metrics from another's.
+    pub stack: String,
+    /// How long events are kept and remembered.
+    pub retention: Duration,
+    /// The age at which the relay takes an unpublished record.
+    pub relay_after: Duration,
+    /// The relay reads no secrets, and does without.
+    secret_prefix: Option<String>,
+}
+
+impl Config {
+    /// Reads the process's variables.
+    pub fn from_env() -> Result<Self, ConfigError> {
+        Self::read(variable)
+    }
+
+    /// Reads variables from anywhere.
+    pub fn read(variable: impl Fn(&str) -> Option<String>) -> Result<Self, ConfigError> {
+        let number = |name, default, range: RangeInclusive<u64>| {
+            let number = variable(name).map_or(Some(default), |text| text.parse().ok());
+            number.filter(|number| range.contains(number)).ok_or_else(|| {
+                let (least, most) = range.into_inner();
+                ConfigError(format!("{name} must be a whole number from {least} to {most}"))
+            })
+        };
+        let required = |name, what| variable(name).ok_or_else(|| missing(name, what));
+        let table = required("PAYHOOK_TABLE", "the DynamoDB table's name")?;
+        Ok(Self {
+            queue_url: required("PAYHOOK_QUEUE_URL", "the FIFO queue's URL")?,
+            secret_prefix: variable("PAYHOOK_SECRET_PREFIX"),
+            stack: variable("PAYHOOK_STACK").unwrap_or_else(|| table.clone()),
+            retention: Duration::from_hours(24 * number("PAYHOOK_RETENTION_DAYS", 30, 1..=36_500)?),
+            relay_after: Duration::from_secs(number(
+                "PAYHOOK_RELAY_AFTER_SECONDS",
+                30,
+                0..=86_400,
+            )?),
+            table,
+        })
+    }
+
+    /// What stands before a provider's name in the name of its secret.
+    pub fn secret_prefix(&self) -> Result<&str, ConfigError> {
+        let what = "what stands before a provider's name in its secret's name";
+        self.secret_prefix.as_deref().ok_or_else(|| missing("PAYHOOK_SECRET_PREFIX", what))
+    }
+}
+
+/// A variable's value, unless it is blank.
+pub(crate) fn variable(name: &str) -> Option<String> {
+    Some(env::var(name).ok()?.trim().to_owned()).filter(|value| !value.is_empty())
+}
+
+pub(crate) fn missing(name: &str, what: &str) -> ConfigError {
+    ConfigError(format!("{name} is not set; set it to {what}"))
+}

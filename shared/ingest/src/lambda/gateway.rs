@@ -1,0 +1,99 @@
+//! API Gateway's events, of an HTTP API or a REST API.
+//!
+//! lambda_http's own conversion is not used: it panics on bad base64 and on an odd host or query,
+//! and it rebuilds the query that must be kept as it came.
+
+use std::{collections::BTreeMap, net::IpAddr};
+
+use base64::{Engine, engine::general_purpose::STANDARD};
+use lambda_http::{
+    Body,
+    aws_lambda_events::apigw::ApiGatewayProxyResponse,
+    http::{HeaderValue, header},
+};
+use payhook_verify::Request;
+use serde::Deserialize;
+use serde_bytes::ByteBuf;
+
+use crate::{
+    outcome::{Answer, Outcome},
+    pipeline::MAX_BODY_BYTES,
+};
+
+/// The parts of the gateway's event that matter. What a request controls is read as bytes, which
+/// cannot fail.
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct GatewayEvent {
+    body: Option<ByteBuf>,
+    is_base64_encoded: Option<bool>,
+    headers: Option<BTreeMap<ByteBuf, Option<ByteBuf>>>,
+    raw_query_string: Option<ByteBuf>,
+    request_context: RequestContext,
+    // Only a REST API sends these.
+    http_method: Option<String>,
+    multi_value_query_string_parameters: Option<BTreeMap<ByteBuf, Vec<ByteBuf>>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct RequestContext {
+    http: Caller,
+    identity: Caller,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct Caller {
+    method: Option<String>,
+    source_ip: Option<String>,
+}
+
+impl GatewayEvent {
+    /// The method and the request.
+    pub fn into_request(self) -> (String, Request) {
+        let RequestContext { http, identity } = self.request_context;
+        let body = self.body.unwrap_or_default().into_vec();
+        // What is over the limit even when decoded is refused as it stands.
+        let decode = self.is_base64_encoded == Some(true) && body.len() <= 2 * MAX_BODY_BYTES;
+        let decoded = decode.then(|| STANDARD.decode(&body).ok()).flatten();
+
+        let mut request = Request::new(decoded.unwrap_or(body));
+        let headers = self.headers.into_iter().flatten();
+        request.headers =
+            headers.map(|(name, value)| (text(name), text(value.unwrap_or_default()))).collect();
+        request.query = match self.raw_query_string {
+            Some(query) => text(query),
+            None => encode_query(self.multi_value_query_string_parameters.unwrap_or_default()),
+        };
+        request.source_ip =
+            http.source_ip.or(identity.source_ip).and_then(|ip| ip.parse::<IpAddr>().ok());
+        (http.method.or(self.http_method).unwrap_or_default(), request)
+    }
+}
+
+fn text(bytes: ByteBuf) -> String {
+    String::from_utf8(bytes.into_vec())
+        .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+}
+
+fn encode_query(parameters: BTreeMap<ByteBuf, Vec<ByteBuf>>) -> String {
+    let mut query = form_urlencoded::Serializer::new(String::new());
+    for (name, values) in parameters {
+        let name = text(name);
+        query.extend_pairs(values.into_iter().map(|value| (&name, text(value))));
+    }
+    query.finish()
+}
+
+/// The answer, in the form that both kinds of API take.
+pub(super) fn response(answer: &Answer) -> ApiGatewayProxyResponse {
+    let mut response = ApiGatewayProxyResponse::default();
+    response.status_code = answer.status.into();
+    response.body = Some(Body::Text(answer.body.clone()));
+    response.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(answer.content_type));
+    if answer.outcome == Outcome::WrongMethod {
+        response.headers.insert(header::ALLOW, HeaderValue::from_static("POST"));
+    }
+    response
+}

@@ -1,0 +1,234 @@
+//! One request, from its arrival to its log line.
+
+use std::{sync::Arc, time::Duration};
+
+use jiff::Timestamp;
+use payhook_event::EventType;
+use payhook_verify::Request;
+use tokio::time::Instant;
+
+use crate::{
+    Registration,
+    admission::Admitted,
+    backend::{Backend, Secrets},
+    budget::Budget,
+    outbox::{Delivery, Outbox},
+    outcome::{Answer, Outcome, Refusal},
+    rejected::{Allowance, Rejected},
+    report::Report,
+    settings_cache::SettingsCache,
+};
+
+pub(crate) const MAX_BODY_BYTES: usize = 256 * 1024;
+/// For the work that follows the answer.
+const FOLLOW_UP_TIME: Duration = Duration::from_millis(1500);
+
+/// One function instance. It handles one request at a time.
+pub struct Receiver {
+    provider: Registration,
+    stack: String,
+    backend: Backend,
+    outbox: Outbox,
+    settings: SettingsCache,
+    allowance: Allowance,
+}
+
+/// A request that can be answered. Once it has been, [`Receiver::follow_up`] takes this.
+pub struct Handled {
+    /// What to tell the provider.
+    pub answer: Answer,
+    call: Call,
+}
+
+/// What is known of the request in hand.
+struct Call {
+    request_id: String,
+    received: Timestamp,
+    deadline: Budget,
+    report: Report,
+    to_mark: Vec<Delivery>,
+    to_keep: Option<Rejected>,
+}
+
+impl Receiver {
+    /// A receiver that has yet to load its settings.
+    pub fn new(
+        provider: Registration,
+        stack: &str,
+        backend: Backend,
+        secrets: Arc<dyn Secrets>,
+    ) -> Self {
+        let settings = SettingsCache::new(provider, secrets);
+        let outbox = Outbox(backend.clone());
+        Self {
+            provider,
+            stack: stack.into(),
+            backend,
+            outbox,
+            settings,
+            allowance: Allowance::default(),
+        }
+    }
+
+    /// Loads the settings ahead of the first request.
+    pub async fn preload(&mut self, budget: Budget) {
+        self.settings.preload(self.backend.now(), budget).await;
+    }
+
+    /// Does all that must be done before the answer. `deadline` is when the process will be stopped.
+    pub async fn receive(
+        &mut self,
+        method: &str,
+        request: Request,
+        request_id: &str,
+        deadline: Budget,
+    ) -> Handled {
+        let started = Instant::now();
+        let budget = deadline.at_most(self.provider.retry.working_time());
+        let mut call = Call {
+            request_id: request_id.into(),
+            received: self.backend.now(),
+            deadline,
+            report: Report::default(),
+            to_mark: Vec::new(),
+            to_keep: None,
+        };
+        let outcome = match self.accept(method, &request, &mut call, budget).await {
+            Ok(outcome) => outcome,
+            Err(refusal) => self.refuse(&refusal, request, &mut call, budget).await,
+        };
+        let answer = Answer::new(&self.provider, outcome, call.report.text("event_id"));
+        call.report.set("duration_ms", started.elapsed().as_micros() as f64 / 1000.0);
+        Handled { answer, call }
+    }
+
+    /// Does what can wait until the answer has gone, and returns the log line.
+    pub async fn follow_up(&mut self, Handled { answer, mut call }: Handled) -> String {
+        let budget = call.deadline.at_most(FOLLOW_UP_TIME);
+        let faults = self.outbox.settle(&call.to_mark, budget).await;
+        if let Some(rejected) = call.to_keep.take() {
+            self.keep(&rejected, &mut call.report, budget).await;
+        }
+
+        let mut report = call.report;
+        report.count("MarkFailed", faults.len());
+        faults.iter().for_each(|fault| report.fault(fault));
+        if let Some(fault) = self.settings.staleness() {
+            report.count("StaleSettings", 1);
+            report.fault(fault);
+        }
+        report.count(&format!("{:?}", answer.outcome), 1);
+        report.set("outcome", answer.outcome.to_string());
+        report.set("status", answer.status);
+        report.set("request_id", call.request_id);
+        report.line(&self.stack, Some(self.provider.name), call.received)
+    }
+
+    /// Size check, verify and normalize, record and publish.
+    async fn accept(
+        &mut self,
+        method: &str,
+        request: &Request,
+        call: &mut Call,
+        budget: Budget,
+    ) -> Result<Outcome, Refusal> {
+        if method != "POST" {
+            return Err(Refusal::WrongMethod);
+        }
+        if request.body.len() > MAX_BODY_BYTES {
+            return Err(Refusal::BodyTooLarge);
+        }
+        let admitted = self.admit(request, call.received, budget.share(3)).await?;
+        if let Some(header) = admitted.signature_header {
+            call.report
+                .set("signature_header", format!("{:.64}", header.escape_default().to_string()));
+        }
+        call.to_mark = self.outbox.deliver(admitted.records, budget).await;
+        describe(&call.to_mark, &mut call.report);
+
+        match &call.to_mark {
+            all if !all.iter().all(Delivery::is_durable) => Err(Refusal::NotDurable),
+            all if all.iter().all(|delivery| delivery.duplicate) => Ok(Outcome::Duplicate),
+            _ => Ok(Outcome::Accepted),
+        }
+    }
+
+    /// Verifies with the cached settings and, if that fails, with any that are newer.
+    async fn admit(
+        &mut self,
+        request: &Request,
+        now: Timestamp,
+        budget: Budget,
+    ) -> Result<Admitted, Refusal> {
+        let cached = self.settings.current(now, budget).await?;
+        match cached.admit(request, now) {
+            Err(refusal @ Refusal::NotAuthentic(_)) => {
+                let latest = self.settings.latest(now, budget).await?;
+                if Arc::ptr_eq(&cached, &latest) {
+                    Err(refusal)
+                } else {
+                    latest.admit(request, now)
+                }
+            }
+            result => result,
+        }
+    }
+
+    /// Decides whether a refused request is kept, and when.
+    async fn refuse(
+        &mut self,
+        refusal: &Refusal,
+        request: Request,
+        call: &mut Call,
+        budget: Budget,
+    ) -> Outcome {
+        call.report.set("cause", refusal.cause().to_string());
+        call.report.set("detail", refusal.to_string());
+        let outcome = refusal.outcome();
+        let authentic = match refusal {
+            Refusal::WrongMethod | Refusal::BodyTooLarge | Refusal::NotDurable => return outcome,
+            Refusal::NotAuthentic(_) | Refusal::NoSettings(_) => false,
+            Refusal::Unreadable(_) | Refusal::RecordTooLarge => true,
+        };
+        let rejected =
+            Rejected::new(self.provider.name, &call.request_id, request, call.received, refusal);
+
+        if self.provider.retry.status(outcome) == 200 {
+            // 200 promises that what was sent is durable.
+            let kept = self.keep(&rejected, &mut call.report, budget).await;
+            return if kept { outcome } else { Outcome::Unavailable };
+        }
+        if authentic || self.allowance.admits(&rejected) {
+            call.to_keep = Some(rejected);
+        } else {
+            call.report.count("NotKept", 1);
+        }
+        outcome
+    }
+
+    async fn keep(&self, rejected: &Rejected, report: &mut Report, budget: Budget) -> bool {
+        let result = budget.spend("keep", self.backend.table.keep(rejected)).await;
+        match &result {
+            Ok(()) => report.set("rejected_id", &rejected.id),
+            Err(fault) => {
+                report.count("NotKept", 1);
+                report.fault(fault);
+            }
+        }
+        result.is_ok()
+    }
+}
+
+fn describe(deliveries: &[Delivery], report: &mut Report) {
+    let ids: Vec<_> = deliveries.iter().map(|delivery| &delivery.record.id).collect();
+    report.set("event_id", ids.first());
+    if ids.len() > 1 {
+        report.set("event_ids", ids);
+    }
+    deliveries.iter().flat_map(|delivery| &delivery.faults).for_each(|fault| report.fault(fault));
+
+    let durable = || deliveries.iter().filter(|delivery| delivery.is_durable());
+    let unknown = |d: &&Delivery| !d.duplicate && d.record.event_type == EventType::Other.as_str();
+    report.count("Degraded", durable().filter(|delivery| !delivery.faults.is_empty()).count());
+    report.count("UnknownType", durable().filter(unknown).count());
+}

@@ -1,0 +1,38 @@
+use payhook_verify::{Verifier, Webhook};
+
+use super::{Draft, Provider, RetryPolicy, Settings, SettingsError};
+
+pub(crate) type Normalizer = Box<dyn Fn(&Webhook<'_>) -> Draft + Send + Sync>;
+type Configure = fn(&mut Settings<'_>) -> Result<(Normalizer, Verifier), SettingsError>;
+
+/// A [`Provider`] as a value, so that providers can be listed and share one compiled pipeline.
+#[derive(Clone, Copy, Debug)]
+pub struct Registration {
+    /// [`Provider::NAME`].
+    pub name: &'static str,
+    /// [`Provider::RETRY`].
+    pub retry: RetryPolicy,
+    /// [`Provider::STARTER_SETTINGS`].
+    pub starter_settings: &'static str,
+    /// [`Provider::SAMPLES`].
+    pub samples: &'static str,
+    pub(crate) acknowledgement: Option<&'static str>,
+    pub(crate) configure: Configure,
+}
+
+impl Registration {
+    /// The registration of `P`.
+    pub const fn of<P: Provider>() -> Self {
+        Self {
+            name: P::NAME,
+            retry: P::RETRY,
+            starter_settings: P::STARTER_SETTINGS,
+            samples: P::SAMPLES,
+            acknowledgement: P::ACKNOWLEDGEMENT,
+            configure: |settings| {
+                let (provider, verifier) = P::configure(settings)?;
+                Ok((Box::new(move |webhook| provider.normalize(webhook)), verifier))
+            },
+        }
+    }
+}
