@@ -67,6 +67,12 @@ pub enum EventType {
     /// The payer's bank has disputed a payment.
     #[strum(serialize = "dispute.created")]
     DisputeCreated,
+    /// The disputed money was taken from the merchant.
+    #[strum(serialize = "dispute.funds_withdrawn")]
+    DisputeFundsWithdrawn,
+    /// The disputed money was given back to the merchant. The dispute may still be open.
+    #[strum(serialize = "dispute.funds_reinstated")]
+    DisputeFundsReinstated,
     /// A dispute ended in the merchant's favour.
     #[strum(serialize = "dispute.won")]
     DisputeWon,

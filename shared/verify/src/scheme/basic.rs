@@ -7,9 +7,12 @@ use crate::{Rejection, Request, Scheme, Secret, SignError, Signer, Timestamp, Ve
 pub struct Basic(Vec<Secret>);
 
 impl Basic {
-    /// Accepts these credentials, each of the form `username:password`.
-    pub fn new(credentials: Vec<Secret>) -> Self {
-        Self(credentials)
+    /// Accepts these user names, each with its password.
+    pub fn new(logins: Vec<(Secret, Secret)>) -> Self {
+        let joined = |(name, password): &(Secret, Secret)| {
+            Secret::new([name.expose(), b":", password.expose()].concat())
+        };
+        Self(logins.iter().filter_map(joined).collect())
     }
 }
 

@@ -44,6 +44,10 @@ impl Scheme for MessageHmac {
         let [id, timestamp, signature] = self.headers(request);
         let listed = request.required_header(&signature)?.split(' ');
         let (id, timestamp) = (request.required_header(&id)?, request.required_header(&timestamp)?);
+        // Only full stops part the three, so such an id may have swallowed the start of a body.
+        if id.split_once('.').is_some_and(|(_, rest)| rest.contains('{')) {
+            return Err(Rejection::Malformed("the message id holds a part of a body".into()));
+        }
         let signatures: Vec<_> =
             listed.filter_map(|entry| STANDARD.decode(entry.strip_prefix("v1,")?).ok()).collect();
         if signatures.is_empty() {
