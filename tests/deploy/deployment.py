@@ -26,7 +26,11 @@ def run(emulator: Emulator, *command: str) -> str:
     # Cargo must go on trusting its registry; the SAM CLI reads AWS_CA_BUNDLE.
     for name in ("SSL_CERT_FILE", *MAKE_VARIABLES):
         environment.pop(name, None)
-    environment |= {"SAM_BUILD_MODE": "debug", "SAM_CLI_POLL_DELAY": "0.2"}
+    environment |= {
+        "CARGO_LAMBDA_GLOBAL": str(Path(__file__).with_name("cargo-lambda.toml")),
+        "SAM_BUILD_MODE": "debug",
+        "SAM_CLI_POLL_DELAY": "0.2",
+    }
     result = subprocess.run(
         command, cwd=ROOT, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
     )
