@@ -1,0 +1,38 @@
+//! One instance of a provider's function, without Lambda around it.
+
+use std::{sync::Arc, time::Duration};
+
+use payhook_ingest::{
+    Registration,
+    internal::{Answer, Budget, Receiver},
+};
+use payhook_verify::Request;
+
+use crate::Memory;
+
+/// The template's timeout.
+const TIMEOUT: Duration = Duration::from_secs(10);
+
+/// A cold instance.
+pub struct Function {
+    receiver: Receiver,
+    /// The log line of each request so far.
+    pub log: Vec<String>,
+}
+
+impl Function {
+    pub fn new(provider: &Registration, memory: &Arc<Memory>) -> Self {
+        let receiver = Receiver::new(*provider, "test", memory.backend(), memory.clone());
+        Self { receiver, log: Vec::new() }
+    }
+
+    /// One whole invocation: the answer, and the work that follows it.
+    pub async fn post(&mut self, request: Request) -> Answer {
+        let request_id = format!("request-{}", self.log.len());
+        let handled =
+            self.receiver.receive("POST", request, &request_id, Budget::new(TIMEOUT)).await;
+        let answer = handled.answer.clone();
+        self.log.push(self.receiver.follow_up(handled).await);
+        answer
+    }
+}
