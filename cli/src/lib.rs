@@ -1,4 +1,10 @@
 //! The providers that this workspace builds, for the `payhook` command and the test suite.
+//! Not a stable interface.
+
+#![doc(hidden)]
+
+pub mod samples;
+pub mod starter;
 
 use payhook_ingest::Registration;
 

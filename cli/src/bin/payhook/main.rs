@@ -1,0 +1,95 @@
+//! `payhook`, the developer's and operator's command.
+
+mod arguments;
+mod capture;
+mod command;
+mod diagnosis;
+mod input;
+mod layout;
+mod masking;
+mod stack;
+mod terminal;
+mod valid_settings;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+use command::{events, rejected, send, settings, status, verify};
+use stack::Target;
+use terminal::{ClosedPipe, Output, note};
+
+/// Send test webhooks, manage providers' settings, and find, mend and replay events.
+#[derive(Parser)]
+#[command(
+    name = "payhook",
+    version,
+    after_help = "Examples:
+  payhook send talus charge.failed
+  payhook --stack payhook status
+  payhook --stack payhook rejected retry --provider optum
+
+Without --stack or --local, the PAYHOOK_TABLE, PAYHOOK_QUEUE_URL and PAYHOOK_SECRET_PREFIX
+variables name the stack; without those, it is the local one."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object a line
+    #[arg(long, global = true, help_heading = "Output")]
+    json: bool,
+    #[command(flatten)]
+    target: Target,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Send(send::Send),
+    /// Start, store, show and rotate a provider's settings
+    #[command(subcommand)]
+    Settings(settings::Command),
+    /// Show each provider's state, the backlog and the queue
+    #[command(after_help = "Example:\n  payhook status --stack payhook")]
+    Status,
+    /// Find events and send them again
+    #[command(subcommand)]
+    Events(events::Command),
+    /// See why requests were refused, and retry them
+    #[command(subcommand)]
+    Rejected(rejected::Command),
+    Verify(verify::Verify),
+    /// Print shell completions
+    #[command(after_help = "Example:\n  source <(payhook completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> ExitCode {
+    match run(Cli::parse()).await {
+        Err(error) if !error.is::<ClosedPipe>() => {
+            note(format!("error: {error:#}"));
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+async fn run(Cli { command, json, target }: Cli) -> Result<()> {
+    let output = Output { json };
+    match command {
+        Command::Send(command) => command.run(&target, output).await,
+        Command::Settings(command) => command.run(&target, output).await,
+        Command::Status => status::run(&target.open().await?, output).await,
+        Command::Events(command) => command.run(&target.open().await?, output).await,
+        Command::Rejected(command) => command.run(&target.open().await?, output).await,
+        Command::Verify(command) => command.run(&target, output).await,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "payhook", &mut script);
+            terminal::write(&String::from_utf8_lossy(&script))
+        }
+    }
+}

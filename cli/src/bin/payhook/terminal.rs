@@ -1,0 +1,133 @@
+//! Everything that is printed passes through here, so that no control character from a request
+//! reaches the terminal. Results go to standard output, and the rest to standard error.
+
+use std::{
+    fmt::{self, Write as _},
+    io::{self, IsTerminal, Write},
+    time::{Duration, Instant},
+};
+
+use anyhow::Result;
+use comfy_table::{Table, presets};
+use serde::Serialize;
+use serde_json::Value;
+
+/// The reader has gone, as `head` does. This ends a command quietly.
+#[derive(Debug)]
+pub(crate) struct ClosedPipe;
+
+impl fmt::Display for ClosedPipe {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("standard output is closed")
+    }
+}
+
+impl std::error::Error for ClosedPipe {}
+
+/// Prints results, for people or for scripts.
+#[derive(Clone, Copy)]
+pub(crate) struct Output {
+    pub(crate) json: bool,
+}
+
+impl Output {
+    /// One result: an object for scripts, or text for people.
+    pub(crate) fn result(self, object: &impl Serialize, text: &str) -> Result<()> {
+        if self.json { json(object) } else { lines(text) }
+    }
+
+    /// One result of work that goes on whether or not anybody is reading.
+    pub(crate) fn done(self, object: &Value, text: &str) {
+        _ = self.result(object, text);
+    }
+
+    /// Objects, one a line; or a table of the members named in `columns`.
+    pub(crate) fn rows(self, columns: &[&str], rows: &[Value], heading: bool) -> Result<()> {
+        if self.json || rows.is_empty() {
+            return rows.iter().try_for_each(json);
+        }
+        let mut table = Table::new();
+        table.load_preset(presets::NOTHING);
+        if heading {
+            table.set_header(columns.iter().map(|name| name.replace('_', " ").to_uppercase()));
+        }
+        for row in rows {
+            table.add_row(columns.iter().map(|name| match row.get(name) {
+                Some(Value::String(text)) => printable(text),
+                None | Some(Value::Null) => "-".into(),
+                Some(value) => printable(&value.to_string()),
+            }));
+        }
+        table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
+        lines(&table.trim_fmt())
+    }
+}
+
+/// Prints text of several lines.
+pub(crate) fn lines(text: &str) -> Result<()> {
+    write(&text.split('\n').map(|line| printable(line) + "\n").collect::<String>())
+}
+
+/// Prints text of our own as it is.
+pub(crate) fn write(text: &str) -> Result<()> {
+    io::stdout().write_all(text.as_bytes()).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => ClosedPipe.into(),
+        _ => error.into(),
+    })
+}
+
+/// Prints one line of progress, advice or failure.
+pub(crate) fn note(text: impl AsRef<str>) {
+    _ = writeln!(io::stderr(), "{}", printable(text.as_ref()));
+}
+
+fn json(object: &impl Serialize) -> Result<()> {
+    // In JSON these three can only be white space, such as that of an embedded payload.
+    lines(&serde_json::to_string(object)?.replace(['\n', '\r', '\t'], ""))
+}
+
+/// Escapes what could move the cursor or reorder the text, in a form that is valid in JSON too.
+pub(crate) fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        let reorders = matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        _ = if c.is_control() || reorders {
+            write!(safe, "\\u{:04x}", u32::from(c))
+        } else {
+            safe.write_char(c)
+        };
+    }
+    safe
+}
+
+/// `1 event`, `2 events`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Says how far a long job has come: each second on a terminal, each tenth of the way in a log.
+pub(crate) struct Progress {
+    verb: &'static str,
+    total: usize,
+    done: usize,
+    shown: Instant,
+}
+
+impl Progress {
+    pub(crate) fn new(verb: &'static str, total: usize) -> Self {
+        Self { verb, total, done: 0, shown: Instant::now() }
+    }
+
+    pub(crate) fn step(&mut self) {
+        self.done += 1;
+        let due = if io::stderr().is_terminal() {
+            self.shown.elapsed() >= Duration::from_secs(1)
+        } else {
+            self.done.is_multiple_of((self.total / 10).max(10))
+        };
+        if due || self.done == self.total {
+            note(format!("{} {} of {}", self.verb, self.done, self.total));
+            self.shown = Instant::now();
+        }
+    }
+}
