@@ -80,7 +80,7 @@ pub struct Window {
 impl Window {
     /// The event's id, and its window.
     pub(crate) fn around(received: Timestamp, length: Duration, identity: &str) -> (String, Self) {
-        let length = i64::from(u32::try_from(length.as_millis()).unwrap_or(u32::MAX)).max(1);
+        let length = length.as_millis().clamp(1, 1 << 60) as i64;
         let received = received.as_millisecond();
         let start = received - received.rem_euclid(length);
         let id = |start: i64| digest([identity.as_bytes(), start.to_string().as_bytes()]);

@@ -101,8 +101,8 @@ impl DynamoTable {
     }
 
     /// Deletes a rejected request, once its events are durable.
-    pub async fn forget(&self, rejected: &Rejected) -> Result<(), Fault> {
-        let key = item::key(&rejected.provider, REJECTED, &rejected.id);
+    pub async fn forget(&self, provider: &str, id: &str) -> Result<(), Fault> {
+        let key = item::key(provider, REJECTED, id);
         self.client
             .delete_item()
             .table_name(&self.name)

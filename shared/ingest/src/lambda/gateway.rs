@@ -12,7 +12,7 @@ use lambda_http::{
     http::{HeaderValue, header},
 };
 use payhook_verify::Request;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de::Error};
 use serde_bytes::ByteBuf;
 
 use crate::{
@@ -47,6 +47,17 @@ struct RequestContext {
 struct Caller {
     method: Option<String>,
     source_ip: Option<String>,
+}
+
+/// A [`GatewayEvent`] whose errors quote nothing. serde's do, and the runtime logs them.
+pub(super) struct Invocation(pub(super) GatewayEvent);
+
+impl<'de> Deserialize<'de> for Invocation {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let unreadable =
+            |_| Error::custom("this is not an event of API Gateway's proxy integration");
+        GatewayEvent::deserialize(from).map(Self).map_err(unreadable)
+    }
 }
 
 impl GatewayEvent {

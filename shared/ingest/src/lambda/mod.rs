@@ -51,9 +51,9 @@ async fn serve(provider: Registration) -> Result<(), Error> {
     receiver.preload(Budget::new(INIT_TIME)).await;
 
     let state = &Mutex::new((receiver, None));
-    let answer = move |LambdaEvent { payload, context }: LambdaEvent<GatewayEvent>| async move {
+    let answer = move |LambdaEvent { payload, context }: LambdaEvent<gateway::Invocation>| async move {
         let (receiver, answered) = &mut *state.lock().await;
-        let (method, request) = payload.into_request();
+        let (method, request) = payload.0.into_request();
         let handled =
             receiver.receive(&method, request, &context.request_id, time_left(&context)).await;
         Ok::<_, Error>(gateway::response(&answered.insert(handled).answer))

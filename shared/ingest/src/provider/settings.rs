@@ -122,11 +122,11 @@ impl<'d> Settings<'d> {
         })
     }
 
-    /// An optional number of seconds, from 1 to 30 days.
+    /// An optional number of seconds.
     pub fn seconds(&mut self, field: &'static str) -> Result<Option<Duration>, SettingsError> {
         self.optional(field, |value| match value.raw().parse() {
-            Ok(seconds @ 1..=2_592_000) => Ok(Duration::from_secs(seconds)),
-            _ => Err("must be a whole number of seconds from 1 to 2592000, without quotes".into()),
+            Ok(seconds @ 1..=1_000_000_000_000) => Ok(Duration::from_secs(seconds)),
+            _ => Err("must be a whole number of seconds, at least 1, without quotes".into()),
         })
     }
 
