@@ -43,9 +43,8 @@ def test_a_genuine_a_repeated_and_a_forged_webhook_make_one_event(payhook, consu
     (event_id,) = payhook.records(provider).keys() - earlier.keys()
     assert eventually(lambda: consumer.times_filed(event_id)) == 1
     eventually(lambda: "outbox" not in payhook.records(provider)[event_id], seconds=5)
-    eventually(
-        lambda: "rejected" in payhook.operate("rejected", "list", "--provider", provider, "--json")
-    )
+    kept = eventually(lambda: payhook.operate("rejected", "list", "--provider", provider, "--json"))
+    assert json.loads(kept)["provider"] == provider
 
 
 def test_a_repeatable_event_is_recorded_under_the_functions_role(payhook):
