@@ -8,11 +8,11 @@ use std::{collections::BTreeMap, net::IpAddr};
 use base64::{Engine, engine::general_purpose::STANDARD};
 use lambda_http::{
     Body,
-    aws_lambda_events::apigw::ApiGatewayProxyResponse,
-    http::{HeaderValue, header},
+    aws_lambda_events::apigw::{ApiGatewayProxyResponse, ApiGatewayV2httpResponse},
+    http::{HeaderMap, HeaderValue, header},
 };
 use payhook_verify::Request;
-use serde::{Deserialize, Deserializer, de::Error};
+use serde::{Deserialize, Deserializer, Serialize, de::Error};
 use serde_bytes::ByteBuf;
 
 use crate::{
@@ -61,6 +61,10 @@ impl<'de> Deserialize<'de> for Invocation {
 }
 
 impl GatewayEvent {
+    pub(super) fn is_rest(&self) -> bool {
+        self.request_context.http.method.is_none()
+    }
+
     /// The method and the request.
     pub fn into_request(self) -> (String, Request) {
         let RequestContext { http, identity } = self.request_context;
@@ -97,14 +101,30 @@ fn encode_query(parameters: BTreeMap<ByteBuf, Vec<ByteBuf>>) -> String {
     query.finish()
 }
 
-/// The answer, in the form that both kinds of API take.
-pub(super) fn response(answer: &Answer) -> ApiGatewayProxyResponse {
-    let mut response = ApiGatewayProxyResponse::default();
-    response.status_code = answer.status.into();
-    response.body = Some(Body::Text(answer.body.clone()));
-    response.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(answer.content_type));
-    if answer.outcome == Outcome::WrongMethod {
-        response.headers.insert(header::ALLOW, HeaderValue::from_static("POST"));
+/// Each kind of API insists on its own form of answer.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub(super) enum Response {
+    Http(ApiGatewayV2httpResponse),
+    Rest(ApiGatewayProxyResponse),
+}
+
+impl Response {
+    pub(super) fn new(answer: &Answer, rest: bool) -> Self {
+        let mut headers = HeaderMap::new();
+        headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(answer.content_type));
+        if answer.outcome == Outcome::WrongMethod {
+            headers.insert(header::ALLOW, HeaderValue::from_static("POST"));
+        }
+        let parts = (answer.status.into(), headers, Some(Body::Text(answer.body.clone())));
+        if rest {
+            let mut response = ApiGatewayProxyResponse::default();
+            (response.status_code, response.headers, response.body) = parts;
+            Self::Rest(response)
+        } else {
+            let mut response = ApiGatewayV2httpResponse::default();
+            (response.status_code, response.headers, response.body) = parts;
+            Self::Http(response)
+        }
     }
-    response
 }

@@ -53,10 +53,11 @@ async fn serve(provider: Registration) -> Result<(), Error> {
     let state = &Mutex::new((receiver, None));
     let answer = move |LambdaEvent { payload, context }: LambdaEvent<gateway::Invocation>| async move {
         let (receiver, answered) = &mut *state.lock().await;
+        let rest = payload.0.is_rest();
         let (method, request) = payload.0.into_request();
         let handled =
             receiver.receive(&method, request, &context.request_id, time_left(&context)).await;
-        Ok::<_, Error>(gateway::response(&answered.insert(handled).answer))
+        Ok::<_, Error>(gateway::Response::new(&answered.insert(handled).answer, rest))
     };
     // The provider has its answer once it is posted, and Lambda lets us run until we ask for more.
     let follow_up = move |posted: Result<(), Error>| async move {
