@@ -8,6 +8,7 @@ from datetime import datetime
 
 import pytest
 
+from harness.fault_proxy import SQS, Fault
 from harness.gateway import http_api_event, rest_api_event
 from harness.senders import DollarPe, Optum, Paynetics, Talus
 
@@ -95,6 +96,17 @@ def test_every_form_of_gateway_event_gives_the_same_event(stack, sender):
     verdicts = [receiver.invoke(event).verdict for event in events]
     assert verdicts == [(200, "accepted")] + [(200, "duplicate")] * 4
     assert [event["data"]["payload"]["note"] for event in stack.events()] == ["caf\u00e9"]
+
+
+def test_the_answer_has_the_members_that_each_gateway_demands(stack):
+    sender = Talus()
+    receiver = stack.serve(sender)
+    # A REST API answers 502 to any other member, and `cargo lambda watch` 500 without `cookies`.
+    allowed = {"statusCode", "headers", "multiValueHeaders", "body", "isBase64Encoded"}
+    assert (
+        set(receiver.invoke(rest_api_event("talus", sender.webhook())).invocation.result) <= allowed
+    )
+    assert receiver.post(sender.webhook()).invocation.result["cookies"] == []
 
 
 def test_digits_and_escapes_reach_the_queue_as_they_came(stack, sender):
@@ -206,3 +218,12 @@ def test_a_record_has_a_format_version_and_expires_with_the_retention(stack, var
     assert (record["v"], record["message"]) == (1, message.text)
     assert record["expires_at"] == pytest.approx(time.time() + days * DAY, abs=300)
     assert "outbox" not in record
+
+
+def test_a_short_retention_does_not_expire_the_only_copy_of_an_event(stack):
+    sender = Talus()
+    stack.configure("talus", sender.settings())
+    stack.proxy.inject(SQS, Fault.ERROR)
+    stack.start("talus", PAYHOOK_RETENTION_DAYS="1").post(sender.webhook())
+    (record,) = stack.unpublished()
+    assert record["expires_at"] > time.time() + 29 * DAY

@@ -6,10 +6,12 @@ import pytest
 
 from harness.fault_proxy import CONNECT, DYNAMODB, SECRETS, SQS, Fault
 from harness.gateway import http_api_event
+from harness.loopback import Response
 from harness.senders import SENDERS, Adyen, Paynetics, Talus
 from local_stack import providers
 
 PROMISE_SECONDS = 5
+APPLIED = {Fault.APPLY_THEN_HANG, Fault.APPLY_THEN_DROP, Fault.KILL_AFTER}
 KILLS = (Fault.KILL_BEFORE, Fault.KILL_AFTER)
 # A fault strikes once, so that the SDK's second attempt goes through, or lasts the whole request.
 TROUBLES = [
@@ -45,10 +47,9 @@ def test_an_event_answered_200_reaches_the_queue_once(stack, operation, fault, t
     stack.relay()
     assert [event["subject"] for event in stack.events()] == ["pay-1"]
     assert stack.unpublished() == []
-    # Deduplication may absorb a second send only where the first one's fate was unknown.
-    if operation not in ("SendMessage", "UpdateItem") and not (
-        operation in DYNAMODB and fault == Fault.APPLY_THEN_DROP and times > 1
-    ):
+    # Deduplication would hide a second send, which only a missing confirmation excuses.
+    excuses = {"SendMessage": fault in APPLIED, "UpdateItem": fault not in APPLIED}
+    if not excuses.get(operation, fault in APPLIED and times > 1):
         assert stack.sends() == 1
 
 
@@ -77,12 +78,24 @@ def test_when_dynamodb_fails_the_event_is_published_without_a_record(stack, repe
     webhook = sender.repeatable("m-1") if repeatable else sender.webhook()
     stack.proxy.inject(DYNAMODB, Fault.ERROR)
     answer = receiver.post(webhook)
-    assert (answer.status, answer.metrics) == (200, {"Accepted": 1, "Degraded": 1})
+    assert (answer.verdict, answer.metrics["Degraded"]) == ((200, "accepted"), 1)
     assert (len(stack.events()), stack.records()) == (1, [])
 
     stack.proxy.heal()
     assert receiver.post(webhook).log["event_id"] == answer.log["event_id"]
     assert len(stack.events()) == 1
+
+
+def test_a_transaction_that_meets_a_concurrent_copy_is_tried_again(stack):
+    sender = Paynetics()
+    receiver = stack.serve(sender)
+    receiver.post(sender.repeatable("m-1"))
+    # DynamoDB cancels one of two overlapping transactions; the emulator runs them in turn.
+    reasons = [{"Code": "TransactionConflict"}, {"Code": "None"}, {"Code": "None"}]
+    conflict = {"__type": "TransactionCanceledException", "CancellationReasons": reasons}
+    stack.proxy.inject(DYNAMODB, Response(400, json.dumps(conflict).encode()), times=2)
+    assert receiver.post(sender.repeatable("m-1")).metrics == {"Duplicate": 1}
+    assert stack.sends() == 1
 
 
 def test_when_both_fail_the_answer_is_503(stack, sender):

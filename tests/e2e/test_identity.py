@@ -46,8 +46,12 @@ def test_without_identity_fields_the_content_is_the_identity(stack):
         assert receiver.post(sender.sign(body)).verdict == (200, outcome)
 
 
-@pytest.mark.parametrize("seconds", [6 * 60, 29 * 3600])
-def test_a_late_retry_is_not_published_again(stack, seconds):
+# DynamoDB may hold an item for days after it has expired.
+@pytest.mark.parametrize(
+    ("seconds", "outcome"),
+    [(6 * 60, "duplicate"), (29 * 3600, "duplicate"), (31 * 86400, "accepted")],
+)
+def test_an_event_is_remembered_for_the_retention_period(stack, seconds, outcome):
     sender = Talus()
     webhook = sender.webhook()
     stack.serve(sender).post(webhook)
@@ -61,8 +65,8 @@ def test_a_late_retry_is_not_published_again(stack, seconds):
             ":expires": {"N": str(record["expires_at"] - seconds)},
         },
     )
-    assert stack.start("talus").post(webhook).verdict == (200, "duplicate")
-    assert stack.sends() == 1
+    assert stack.start("talus").post(webhook).verdict == (200, outcome)
+    assert stack.sends() == (1 if outcome == "duplicate" else 2)
 
 
 def test_a_repeatable_event_is_a_duplicate_within_the_retry_horizon(stack):

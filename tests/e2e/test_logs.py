@@ -8,7 +8,7 @@ import pytest
 
 from harness.fault_proxy import DYNAMODB, SQS, Fault
 from harness.gateway import http_api_event
-from harness.senders import Talus
+from harness.senders import Paynetics, Talus
 
 
 def test_each_request_is_one_json_line_with_its_metrics(stack):
@@ -29,7 +29,7 @@ def test_each_request_is_one_json_line_with_its_metrics(stack):
         (replace(genuine, headers={}), "rejected", "missing_header", {"Rejected"}),
         (sender.sign(b"[]"), "unreadable", "not_json_object", {"Unreadable"}),
         (sender.sign(b" " * 300_000), "too_large", "too_large", {"TooLarge"}),
-        (replace(genuine, method="GET"), "wrong_method", None, {"WrongMethod"}),
+        (replace(genuine, method="GET"), "wrong_method", "wrong_method", {"WrongMethod"}),
     ]
     for webhook, outcome, cause, names in cases:
         answer = receiver.post(webhook)
@@ -84,7 +84,6 @@ def test_no_log_level_prints_a_secret_a_signature_or_a_payload(stack, sender):
         stack.configure(sender.name, settings)
         receiver = stack.start(sender.name, **env)
         answers += [receiver.post(webhook) for webhook in webhooks]
-    answers.append(receiver.invoke(http_api_event(sender.name, webhooks[0]) | {"headers": marker}))
     stack.proxy.inject(SQS, Fault.ERROR)
     answers.append(receiver.post(sender.webhook(note=note)))
     relay = stack.launch("relay", PAYHOOK_RELAY_AFTER_SECONDS="0", **env)
@@ -100,3 +99,12 @@ def test_no_log_level_prints_a_secret_a_signature_or_a_payload(stack, sender):
     assert [
         text for text in [marker, *aws.values(), *credentials, *signatures] if text in printed
     ] == []
+
+
+def test_an_event_that_cannot_be_read_is_not_quoted(stack):
+    sender = Paynetics()
+    receiver = stack.serve(sender)
+    # Encoded twice, as a hand-made invocation or a gateway's mapping template can leave it.
+    answer = receiver.invoke(json.dumps(http_api_event("paynetics", sender.webhook())))
+    assert answer.status != 200
+    assert sender.secret not in receiver.function.output() + json.dumps(answer.invocation.error)

@@ -172,4 +172,11 @@ def test_a_backlog_of_5000_drains_completely(stack, strand):
     relay = stack.start_relay()
     while (report := relay.invoke({}, timeout=60).result)["backlog"]:
         assert report["published"] > 0
-    assert (queued(stack), stack.unpublished()) == (sorted(ids), [])
+    # Counted, not received: the emulator walks the whole queue for each ten messages.
+    sends = (call.parameters for call in stack.proxy.calls_to(*SQS) if call.applied)
+    assert {json.loads(send["MessageBody"])["id"] for send in sends} == set(ids)
+    depth = stack.emulator.client("sqs").get_queue_attributes(
+        QueueUrl=stack.resources.queue_url, AttributeNames=["ApproximateNumberOfMessages"]
+    )
+    assert depth["Attributes"] == {"ApproximateNumberOfMessages": "5000"}
+    assert stack.unpublished() == []

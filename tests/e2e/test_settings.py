@@ -124,3 +124,14 @@ def test_when_a_refresh_fails_the_last_good_settings_serve_and_no_one_gets_401(s
     stack.configure("optum", new.settings())
     time.sleep(REFRESH_PAUSE)
     assert receiver.post(new.webhook()).metrics == {"Accepted": 1}
+
+
+def test_a_refresh_that_hangs_gives_503_in_time_and_the_cached_settings_still_serve(stack):
+    sender = Optum()
+    receiver = stack.serve(sender)
+    stack.proxy.inject(SECRETS, Fault.HANG)
+    time.sleep(REFRESH_PAUSE)
+    unknown = receiver.post(Optum().webhook())
+    assert unknown.status == 503
+    assert unknown.invocation.seconds_to_answer < 5
+    assert receiver.post(sender.webhook()).verdict == (200, "accepted")

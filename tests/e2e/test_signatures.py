@@ -21,8 +21,6 @@ from harness.senders import (
     Talus,
 )
 
-CENTURY = 100 * 365 * 86400
-
 
 def statuses(receiver, cases):
     """Posts {name: (webhook, status)}, and names the cases that got another status."""
@@ -76,7 +74,6 @@ PUBLISHED_VECTORS = {
                     "api_secret": "test-secret-do-not-use",
                 }
             ],
-            "tolerance_seconds": CENTURY,
         },
         Webhook(
             b"{}",
@@ -87,7 +84,7 @@ PUBLISHED_VECTORS = {
         ),
     ),
     "standard-webhooks": (
-        {"secrets": ["whsec_MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw"], "tolerance_seconds": CENTURY},
+        {"secrets": ["whsec_MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw"]},
         Webhook(
             b'{"test": 2432232314}',
             {
@@ -107,8 +104,13 @@ PUBLISHED_VECTORS = {
 @pytest.mark.parametrize("provider", PUBLISHED_VECTORS)
 def test_the_published_vector_is_accepted(stack, provider):
     settings, webhook = PUBLISHED_VECTORS[provider]
-    stack.configure(provider, settings)
-    assert stack.start(provider).post(webhook).verdict == (200, "accepted")
+    # A vector with a timestamp is years old.
+    tolerance = {} if provider == "adyen" else {"tolerance_seconds": 50 * 365 * 86400}
+    stack.configure(provider, settings | tolerance)
+    receiver = stack.start(provider)
+    altered = replace(webhook, body=webhook.body.replace(b"{}", b'{"a":0}').replace(b"14", b"15"))
+    assert receiver.post(altered).log["cause"] == "signature_mismatch"
+    assert receiver.post(webhook).verdict == (200, "accepted")
 
 
 def test_dollarpe_lets_nothing_unsigned_through(stack):
@@ -250,6 +252,25 @@ def test_every_field_that_adyen_signs_is_held_to_the_signature(stack):
         for change in [{}, *changes]
     }
     statuses(stack.serve(sender), cases)
+
+
+def test_adyens_basic_authentication_is_required_beside_the_signature(stack):
+    sender = Adyen()
+
+    def login(signer, pair):
+        return signer.webhook().with_headers(
+            {"Authorization": f"Basic {base64.b64encode(pair).decode()}"}
+        )
+
+    password = "a:long-password-0123456789"
+    right = f"shop:{password}".encode()
+    cases = {
+        "both": (login(sender, right), 200),
+        "no login": (sender.webhook(), 401),
+        "a wrong password": (login(sender, right[:-1]), 401),
+        "a forged signature": (login(Adyen(), right), 401),
+    }
+    statuses(stack.serve(sender, basic_auth=[{"username": "shop", "password": password}]), cases)
 
 
 def test_no_item_of_an_adyen_request_is_dropped_or_passed_unverified(stack):

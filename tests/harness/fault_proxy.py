@@ -1,18 +1,18 @@
 """Stands before the emulator: records each AWS call, and spoils those it is told to."""
 
 import enum
-import http.client
 import json
 import math
 import threading
 import time
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
-from urllib.parse import urlsplit
+
+import urllib3
 
 from harness.loopback import Request, Response, Server
+from harness.runtime_api import Function
 
 DYNAMODB = ("PutItem", "TransactWriteItems", "UpdateItem", "GetItem", "Query")
 SQS = ("SendMessage",)
@@ -36,27 +36,29 @@ class Call:
     operation: str
     parameters: dict[str, Any]
     at: float  # time.monotonic()
-    fault: Fault | None = None
+    fault: Fault | Response | None = None
     applied: bool = False  # it reached the emulator, and succeeded there
 
 
 @dataclass
 class _Rule:
     operations: tuple[str, ...]
-    fault: Fault
+    fault: Fault | Response
     times: float
     when: Callable[[Call], bool]
 
 
 class FaultProxy:
-    def __init__(self, upstream: str, kill: Callable[[], None]) -> None:
-        """`kill` ends the calling process, and returns once it is gone."""
+    def __init__(self, upstream: str, victim: Callable[[], Function]) -> None:
+        """`victim` gives the process that a fault kills."""
         self.calls: list[Call] = []
         self.delay_seconds = 0.0
         # Caps the items in a page of a Query, as DynamoDB is free to.
         self.page_size: int | None = None
-        self._upstream = urlsplit(upstream).netloc
-        self._kill = kill
+        self._upstream = urllib3.connection_from_url(
+            upstream, maxsize=32, timeout=60, retries=False
+        )
+        self._victim = victim
         self._rules: list[_Rule] = []
         self._lock = threading.Lock()
         self._closed = threading.Event()
@@ -66,7 +68,7 @@ class FaultProxy:
     def inject(
         self,
         operations: tuple[str, ...],
-        fault: Fault,
+        fault: Fault | Response,
         times: float = math.inf,
         when: Callable[[Call], bool] = lambda _: True,
     ) -> None:
@@ -86,9 +88,12 @@ class FaultProxy:
     def _respond(self, request: Request) -> Response | None:
         service, _, operation = request.headers.get("x-amz-target", "Connect").rpartition(".")
         call = Call(operation, json.loads(request.body or b"{}"), time.monotonic())
+        victim = self._victim()
         self._admit(call)
         time.sleep(self.delay_seconds)
         match call.fault:
+            case Response():
+                return call.fault
             case Fault.ERROR:
                 return _error(500, "InternalServerError")
             case Fault.THROTTLE if service.startswith("DynamoDB"):
@@ -105,7 +110,7 @@ class FaultProxy:
             case Fault.HANG | Fault.APPLY_THEN_HANG:
                 self._closed.wait()
             case Fault.KILL_BEFORE | Fault.KILL_AFTER:
-                self._kill()
+                victim.kill()
         return None if call.fault else response
 
     def _admit(self, call: Call) -> None:
@@ -126,15 +131,10 @@ class FaultProxy:
                 request, body=json.dumps({**call.parameters, "Limit": limit}).encode()
             )
         headers = {**request.headers, "content-length": str(len(request.body))}
-        with closing(http.client.HTTPConnection(self._upstream, timeout=60)) as connection:
-            connection.request(request.method, request.path, request.body, headers)
-            answer = connection.getresponse()
-            kept = {
-                n: v
-                for n, v in answer.getheaders()
-                if n.lower().startswith(("x-amz", "content-type"))
-            }
-            return Response(answer.status, answer.read(), kept)
+        answer = self._upstream.urlopen(request.method, request.path, request.body, headers)
+        kept = ("x-amz", "content-type")
+        headers = {n: v for n, v in answer.headers.items() if n.lower().startswith(kept)}
+        return Response(answer.status, answer.data, headers)
 
 
 def _error(status: int, code: str) -> Response:

@@ -110,7 +110,7 @@ class Stack:
         self.table = self.resources.table
         self.dynamodb = emulator.client("dynamodb")
         self.functions: list[Function] = []
-        self.proxy = FaultProxy(emulator.url, kill=lambda: self.functions[-1].kill())
+        self.proxy = FaultProxy(emulator.url, victim=lambda: self.functions[-1])
         self._messages: list[Message] = []
 
     def close(self) -> None:
