@@ -7,6 +7,7 @@ use payhook_ingest::{
     internal::{Answer, Budget, Receiver},
 };
 use payhook_verify::Request;
+use tokio::time::Instant;
 
 use crate::Memory;
 
@@ -18,12 +19,14 @@ pub struct Function {
     receiver: Receiver,
     /// The log line of each request so far.
     pub log: Vec<String>,
+    /// When the latest answer was ready.
+    pub answered: Instant,
 }
 
 impl Function {
     pub fn new(provider: &Registration, memory: &Arc<Memory>) -> Self {
         let receiver = Receiver::new(*provider, "test", memory.backend(), memory.clone());
-        Self { receiver, log: Vec::new() }
+        Self { receiver, log: Vec::new(), answered: Instant::now() }
     }
 
     /// One whole invocation: the answer, and the work that follows it.
@@ -31,6 +34,7 @@ impl Function {
         let request_id = format!("request-{}", self.log.len());
         let handled =
             self.receiver.receive("POST", request, &request_id, Budget::new(TIMEOUT)).await;
+        self.answered = Instant::now();
         let answer = handled.answer.clone();
         self.log.push(self.receiver.follow_up(handled).await);
         answer

@@ -62,9 +62,14 @@ impl Sender {
 
     /// The request that the provider would make for this body at that time.
     pub fn sign(&self, body: impl Into<Vec<u8>>, now: Timestamp) -> Request {
+        self.try_sign(body, now).expect("a body that the scheme can sign")
+    }
+
+    /// The same, unless the scheme signs what a body says and cannot read this one.
+    pub fn try_sign(&self, body: impl Into<Vec<u8>>, now: Timestamp) -> Option<Request> {
         let mut signer = self.signer.lock().unwrap();
         signer.now = now;
-        self.configured.verifier.sign(body, &signer).unwrap()
+        self.configured.verifier.sign(body, &signer).ok()
     }
 
     /// The record of a body that holds one event, signed and received at [`START`].
