@@ -1,0 +1,87 @@
+//! Holds the queue against what the providers sent and were told.
+
+use std::{collections::HashMap, time::Duration};
+
+use payhook_event::Event;
+use payhook_suite::Message;
+use payhook_verify::json::Document;
+
+use super::{faults::Faults, traffic::Occurrence};
+
+/// The longest between reading a record and sending its message.
+const IN_FLIGHT: Duration = Duration::from_mins(1);
+
+#[derive(Debug, Default)]
+pub struct Tally {
+    pub acknowledged: usize,
+    /// By the relay, or on a retry.
+    pub published_late: usize,
+    pub admitted_duplicates: usize,
+}
+
+pub fn judge(webhooks: &[Vec<Occurrence>], messages: &[Message], faults: &Faults) -> Tally {
+    let mut tally = Tally::default();
+    let mut arrived = HashMap::<(usize, usize), Vec<&Message>>::new();
+    let mut owners = HashMap::new();
+    for message in messages {
+        let event = Event::from_json(&message.body).unwrap();
+        let payload = Document::parse(event.data.payload.get().as_bytes()).unwrap();
+        let number: usize = payload.root().get("number").raw().parse().unwrap();
+        let received = event.data.received_at;
+        let occurrence = webhooks[number]
+            .iter()
+            .rposition(|o| o.began.as_millisecond() <= received.as_millisecond());
+        let key =
+            (number, occurrence.unwrap_or_else(|| panic!("forgery {number} reached the queue")));
+        assert_eq!(*owners.entry(&message.id).or_insert(key), key, "two events share an id");
+        tally.published_late += usize::from(message.sent > received + Duration::from_secs(30));
+        arrived.entry(key).or_default().push(message);
+    }
+
+    for (number, occurrences) in webhooks.iter().enumerate() {
+        for (index, occurrence) in occurrences.iter().enumerate() {
+            let messages = arrived.remove(&(number, index)).unwrap_or_default();
+            assert!(
+                !occurrence.acknowledged || !messages.is_empty(),
+                "webhook {number} was acknowledged and lost"
+            );
+            tally.acknowledged += usize::from(occurrence.acknowledged);
+            for later in 1..messages.len() {
+                assert!(
+                    is_admitted(&messages[..later], messages[later], occurrence, faults),
+                    "webhook {number} arrived twice"
+                );
+                tally.admitted_duplicates += 1;
+            }
+        }
+    }
+    tally
+}
+
+/// The design admits a second message only if the table could not tell of the first, and the
+/// queue could not either.
+fn is_admitted(
+    earlier: &[&Message],
+    later: &Message,
+    occurrence: &Occurrence,
+    faults: &Faults,
+) -> bool {
+    let failed_puts = |message: &Message| faults.failed_puts.get(&message.id).into_iter().flatten();
+    match earlier.iter().rfind(|message| message.id == later.id) {
+        Some(first) => {
+            let unmarked =
+                faults.marked.get(&later.id).is_none_or(|&marked| later.sent <= marked + IN_FLIGHT);
+            let unrecorded = failed_puts(later)
+                .any(|&at| (at..=at + Duration::from_secs(5)).contains(&later.sent));
+            later.sent >= first.sent + Duration::from_mins(5) && (unmarked || unrecorded)
+        }
+        // Without the table, copies of a repeatable event may lie in different slots of time.
+        None => {
+            occurrence.repeatable
+                && earlier
+                    .iter()
+                    .chain([&later])
+                    .any(|message| failed_puts(message).next().is_some())
+        }
+    }
+}
