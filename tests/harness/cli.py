@@ -38,7 +38,9 @@ class Cli:
             "HOME": str(folder),
         }
 
-    def start(self, *arguments: str | Path, stdin: int = subprocess.PIPE) -> subprocess.Popen[bytes]:
+    def start(
+        self, *arguments: str | Path, stdin: int = subprocess.PIPE
+    ) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
             [binary("payhook"), *arguments],
             env=self.env,

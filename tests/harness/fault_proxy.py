@@ -88,7 +88,6 @@ class FaultProxy:
     def _respond(self, request: Request) -> Response | None:
         service, _, operation = request.headers.get("x-amz-target", "Connect").rpartition(".")
         call = Call(operation, json.loads(request.body or b"{}"), time.monotonic())
-        victim = self._victim()
         self._admit(call)
         time.sleep(self.delay_seconds)
         match call.fault:
@@ -110,7 +109,7 @@ class FaultProxy:
             case Fault.HANG | Fault.APPLY_THEN_HANG:
                 self._closed.wait()
             case Fault.KILL_BEFORE | Fault.KILL_AFTER:
-                victim.kill()
+                self._victim().kill()
         return None if call.fault else response
 
     def _admit(self, call: Call) -> None:

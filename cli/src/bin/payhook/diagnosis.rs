@@ -84,7 +84,7 @@ impl Case<'_> {
             listed.filter_map(|entry| Secret::new(entry.as_str()?.trim())).collect();
         [Hash::Sha1, Hash::Sha256, Hash::Sha384, Hash::Sha512].into_iter().find_map(|hash| {
             let verified = BodyHmac::new(secrets.clone(), hash, None).verify(self.request, self.at).ok()?;
-            let header = verified.signature_header()?;
+            let header = verified.signature_header()?.to_ascii_lowercase();
             Some(format!(
                 "the secret is right: the {header} header holds the body's HMAC-{hash}, and the settings expect another hash or header"
             ))

@@ -3,7 +3,6 @@ use std::{net::IpAddr, path::PathBuf};
 use anyhow::{Result, bail, ensure};
 use clap::Args;
 use jiff::Timestamp;
-use payhook_event::format_time;
 use payhook_ingest::{Registration, internal::Refusal};
 use serde_json::json;
 
@@ -67,7 +66,7 @@ impl Verify {
         };
         request.source_ip = self.source_ip.or(request.source_ip);
         let at = self.at.unwrap_or(received);
-        let as_of = format_time(at);
+        let as_of = format!("{at:.3}");
 
         let refusal = match settings.configured.admit(&request, at) {
             Ok(admitted) => {
