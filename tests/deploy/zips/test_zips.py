@@ -39,7 +39,7 @@ def test_the_binary_needs_no_newer_glibc_than_lambdas(name, tmp_path):
     assert max((int(major), int(minor)) for major, minor in versions) <= LAMBDA_GLIBC
 
 
-@pytest.mark.parametrize("name", providers.names())
+@pytest.mark.parametrize("name", SENDERS)
 def test_the_binary_serves_a_webhook(name, stack, tmp_path):
     sender = SENDERS[name]()
     stack.configure(name, sender.settings())
