@@ -88,8 +88,10 @@ def _target(figure: Figure, runs: Runs) -> tuple[str, str]:
         return f"under {figure.limit}", _verdict(ours < figure.limit)
     ratios = {name: figure.median(runs[name]) / ours for name in figure.factors if name in runs}
     target = ", ".join(f"1/{factor} of {name}" for name, factor in figure.factors.items())
+    # Rounded down, so that a near miss does not read as the target.
     results = (
-        f"1/{ratio:.1f} {_verdict(ratio >= figure.factors[name])}" for name, ratio in ratios.items()
+        f"1/{int(ratio * 10) / 10} {_verdict(ratio >= figure.factors[name])}"
+        for name, ratio in ratios.items()
     )
     return target, ", ".join(results)
 

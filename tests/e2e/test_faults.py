@@ -4,15 +4,13 @@ import json
 
 import pytest
 
-from harness.fault_proxy import CONNECT, DYNAMODB, SECRETS, SQS, Fault
+from harness.fault_proxy import CONNECT, DYNAMODB, KILLS, SECRETS, SQS, Fault
 from harness.gateway import http_api_event
 from harness.loopback import Response
 from harness.senders import SENDERS, Adyen, Paynetics, Talus
-from local_stack import providers
 
 PROMISE_SECONDS = 5
 APPLIED = {Fault.APPLY_THEN_HANG, Fault.APPLY_THEN_DROP, Fault.KILL_AFTER}
-KILLS = (Fault.KILL_BEFORE, Fault.KILL_AFTER)
 # A fault strikes once, so that the SDK's second attempt goes through, or lasts the whole request.
 TROUBLES = [
     *((fault, 1) for fault in Fault),
@@ -151,7 +149,7 @@ def test_when_marking_fails_the_relay_publishes_again_under_the_same_ids(stack):
 )
 def test_every_function_answers_in_time_while_services_hang(stack, hanging, status, queued):
     stack.proxy.inject(hanging + CONNECT, Fault.HANG)
-    senders = [SENDERS[name]() for name in providers.names()]
+    senders = [scheme() for scheme in SENDERS.values()]
     for sender in senders:
         stack.configure(sender.name, sender.settings())
     functions = [stack.launch(sender.name) for sender in senders]

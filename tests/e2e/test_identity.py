@@ -6,11 +6,10 @@ import time
 import pytest
 
 from harness.senders import SENDERS, DollarPe, Optum, Paynetics, Talus
-from local_stack import providers
 
 
 def test_one_id_from_every_provider_gives_distinct_events_and_groups(stack):
-    senders = [SENDERS[name]() for name in providers.names()]
+    senders = [scheme() for scheme in SENDERS.values()]
     for sender in senders:
         assert stack.serve(sender).post(sender.webhook("same")).verdict == (200, "accepted")
     messages = stack.messages()

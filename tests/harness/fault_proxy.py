@@ -31,6 +31,9 @@ class Fault(enum.Enum):
     KILL_AFTER = enum.auto()
 
 
+KILLS = (Fault.KILL_BEFORE, Fault.KILL_AFTER)
+
+
 @dataclass
 class Call:
     operation: str
@@ -75,7 +78,8 @@ class FaultProxy:
         self._rules.append(_Rule(operations, fault, times, when))
 
     def heal(self) -> None:
-        self._rules = []
+        with self._lock:
+            self._rules = []
         self.delay_seconds = 0
 
     def calls_to(self, *operations: str) -> list[Call]:
@@ -88,7 +92,7 @@ class FaultProxy:
     def _respond(self, request: Request) -> Response | None:
         service, _, operation = request.headers.get("x-amz-target", "Connect").rpartition(".")
         call = Call(operation, json.loads(request.body or b"{}"), time.monotonic())
-        self._admit(call)
+        victim = self._admit(call)
         time.sleep(self.delay_seconds)
         match call.fault:
             case Response():
@@ -105,21 +109,22 @@ class FaultProxy:
         if call.fault not in (Fault.HANG, Fault.KILL_BEFORE):
             response = self._forward(call, request)
             call.applied = response.status == 200
-        match call.fault:
-            case Fault.HANG | Fault.APPLY_THEN_HANG:
-                self._closed.wait()
-            case Fault.KILL_BEFORE | Fault.KILL_AFTER:
-                self._victim().kill()
+        if call.fault in (Fault.HANG, Fault.APPLY_THEN_HANG):
+            self._closed.wait()
+        if victim:
+            victim.kill()
         return None if call.fault else response
 
-    def _admit(self, call: Call) -> None:
+    def _admit(self, call: Call) -> Function | None:
+        """Decides the call's fault, and whom it kills: later, that could be a successor."""
         with self._lock:
             self.calls.append(call)
             for rule in self._rules:
                 if rule.times and call.operation in rule.operations and rule.when(call):
                     rule.times -= 1
                     call.fault = rule.fault
-                    return
+                    break
+            return self._victim() if call.fault in KILLS else None
 
     def _forward(self, call: Call, request: Request) -> Response:
         if call.operation in CONNECT:

@@ -159,8 +159,9 @@ class Stack:
 
     def relay(self) -> Json:
         """One run of a relay that takes records of any age, and its report."""
-        run = self.start_relay().invoke({}, timeout=60)
-        assert run.result is not None, run.error
+        relay = self.start_relay()
+        run = relay.invoke({}, timeout=60)
+        assert run.result is not None, (run.error, relay.process.returncode, relay.output())
         report: Json = run.result
         return report
 
