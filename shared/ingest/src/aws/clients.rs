@@ -11,28 +11,22 @@ use aws_config::{
     timeout::TimeoutConfig,
 };
 use aws_sdk_dynamodb::config::SharedCredentialsProvider;
-use aws_smithy_http_client::{Connector, tls};
 use aws_smithy_runtime_api::client::{
     http::{HttpConnector, SharedHttpConnector, http_client_fn},
     orchestrator::HttpRequest,
 };
 use aws_smithy_types::byte_stream::ByteStream;
 use jiff::Timestamp;
+use lambda_http::Error;
 
-use super::{DynamoTable, SecretsManager, SqsQueue};
+use super::{DynamoTable, SecretsManager, SqsQueue, connector};
 use crate::{
     backend::Backend,
-    config::{Config, ConfigError, missing, variable},
+    config::{Config, missing, variable},
 };
 
 /// Short enough for a second attempt: after a freeze, the first often meets a dead connection.
 const ATTEMPT_TIME: Duration = Duration::from_secs(1);
-
-/// An HTTP client that trusts the system's roots, or those in `SSL_CERT_FILE`.
-pub fn connector() -> SharedHttpConnector {
-    let tls = tls::Provider::Rustls(tls::rustls_provider::CryptoMode::AwsLc);
-    SharedHttpConnector::new(Connector::builder().tls_provider(tls).build())
-}
 
 pub(crate) struct Aws {
     config: SdkConfig,
@@ -40,11 +34,11 @@ pub(crate) struct Aws {
 }
 
 impl Aws {
-    pub(crate) fn from_env() -> Result<Self, ConfigError> {
+    pub(crate) fn from_env() -> Result<Self, Error> {
         let region = (variable("AWS_REGION").or_else(|| variable("AWS_DEFAULT_REGION")))
             .ok_or_else(|| missing("AWS_REGION", "the stack's region"))?;
         let flag = |name| variable(name).is_some_and(|value| value.eq_ignore_ascii_case("true"));
-        let connector = connector();
+        let connector = connector()?;
         let pool = connector.clone();
         let config = SdkConfig::builder()
             .behavior_version(BehaviorVersion::latest())

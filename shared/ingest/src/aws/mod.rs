@@ -2,6 +2,7 @@
 
 mod clients;
 mod history;
+mod https;
 mod item;
 mod queue;
 mod secrets;
@@ -10,8 +11,8 @@ mod table;
 use aws_smithy_runtime_api::client::{orchestrator::HttpResponse, result::SdkError};
 use aws_smithy_types::error::metadata::ProvideErrorMetadata;
 pub(crate) use clients::Aws;
-pub use clients::connector;
 pub use history::{Entry, Listing, Order, Partition};
+pub use https::connector;
 pub use queue::SqsQueue;
 pub use secrets::SecretsManager;
 pub use table::DynamoTable;

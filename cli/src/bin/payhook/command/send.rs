@@ -155,7 +155,7 @@ async fn post(url: &str, request: Request) -> Result<(u16, String)> {
             .map_err(|_| anyhow!("the {name} header cannot carry this credential"))?;
     }
     let exchange = async {
-        let response = connector().call(post).await.map_err(|error| {
+        let response = connector()?.call(post).await.map_err(|error| {
             let error = anyhow::Error::from(error);
             anyhow!("{}; check the URL, and that the stack is running", error.root_cause())
         })?;
