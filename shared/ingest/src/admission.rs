@@ -14,6 +14,8 @@ use crate::{
     record::{Record, Window},
 };
 
+pub(crate) const MAX_BODY_BYTES: usize = 256 * 1024;
+
 /// A provider with valid settings.
 pub struct Configured {
     name: &'static str,
@@ -51,6 +53,7 @@ impl Configured {
 
     /// Verifies a request as of the time when it was received, and normalizes its events.
     pub fn admit(&self, request: &Request, received: Timestamp) -> Result<Admitted, Refusal> {
+        check_size(request)?;
         let verified = self.verifier.verify(request, received).map_err(Refusal::NotAuthentic)?;
         let webhooks =
             verified.webhooks().map_err(|error| Refusal::Unreadable(error.to_string()))?;
@@ -86,6 +89,10 @@ impl Configured {
         let record = Record { window, ..Record::of(&event).map_err(unreadable)? };
         if record.fits() { Ok(record) } else { Err(Refusal::RecordTooLarge) }
     }
+}
+
+pub(crate) fn check_size(request: &Request) -> Result<(), Refusal> {
+    if request.body.len() > MAX_BODY_BYTES { Err(Refusal::BodyTooLarge) } else { Ok(()) }
 }
 
 /// CloudEvents attributes are not empty, and hold neither control characters nor noncharacters.

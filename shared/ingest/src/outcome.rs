@@ -1,7 +1,7 @@
 //! How a request ends, and what the provider is told.
 
 use payhook_verify::Rejection;
-use strum::{Display, IntoStaticStr};
+use strum::Display;
 
 use crate::Registration;
 
@@ -52,7 +52,7 @@ pub enum Refusal {
 }
 
 /// The closed list of causes, for logs and kept requests.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, IntoStaticStr)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
 #[strum(serialize_all = "snake_case")]
 #[expect(missing_docs, reason = "`Refusal::cause` defines them")]
 pub enum Cause {

@@ -9,7 +9,7 @@ use tokio::time::Instant;
 
 use crate::{
     Registration,
-    admission::Admitted,
+    admission::{Admitted, check_size},
     backend::{Backend, Secrets},
     budget::Budget,
     outbox::{Delivery, Outbox},
@@ -19,7 +19,6 @@ use crate::{
     settings_cache::SettingsCache,
 };
 
-pub(crate) const MAX_BODY_BYTES: usize = 256 * 1024;
 /// For the work that follows the answer.
 const FOLLOW_UP_TIME: Duration = Duration::from_millis(1500);
 
@@ -135,9 +134,7 @@ impl Receiver {
         if method != "POST" {
             return Err(Refusal::WrongMethod);
         }
-        if request.body.len() > MAX_BODY_BYTES {
-            return Err(Refusal::BodyTooLarge);
-        }
+        check_size(request)?;
         let admitted = self.admit(request, call.received, budget.share(3)).await?;
         if let Some(header) = admitted.signature_header {
             call.report

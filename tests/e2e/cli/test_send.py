@@ -56,3 +56,10 @@ def test_mistakes_name_their_remedy(stack, cli):
     run = cli("send", "talus", "--forge", "--url", f"{closed.url}/talus?token=hunter2", code=1)
     assert "is running" in run.cause
     assert "hunter2" not in run.err
+
+
+def test_a_sample_is_not_sent_to_a_deployed_stack_unasked(stack, cli):
+    stack.configure("talus", Talus().settings())
+    # Only plain HTTP on loopback counts as local.
+    cli.env["PAYHOOK_URL"] = stack.proxy.url.replace("http:", "https:")
+    assert "--yes" in cli("send", "talus", code=1).cause

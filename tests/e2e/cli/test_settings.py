@@ -25,6 +25,7 @@ def test_set_reads_files_as_people_save_them(stack, cli, encoding):
     ("text", "words"),
     [
         (b'{"secrets": "hunter2"}', "`secrets` must be a list"),
+        (b'{"secrets": ["hunter2"], "allowed_ips": null}', "`allowed_ips` is null"),
         (b'{"secrets": [" "]}', "`secrets[0]` is empty"),
         (b'{"secrets": ["hunter2"], "allowed_ip": []}', "`allowed_ip` is not a setting"),
         (b'{"secrets": ["hunter2"],\n}', "line 2"),

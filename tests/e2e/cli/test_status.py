@@ -38,6 +38,7 @@ def test_the_stack_is_found_by_its_outputs_or_as_the_local_one_and_is_named(stac
     cli.env = {name: value for name, value in variables.items() if "PAYHOOK" not in name}
     cli.env["AWS_ENDPOINT_URL"] = stack.emulator.url
     assert "make dev" in cli("status", code=1).cause
+    assert "--stack" in cli("status", "--profile", "live", code=1).cause
     assert "no stack nowhere" in cli("status", "--stack", "nowhere", code=1).cause
 
     name = stack.resources.secret_prefix.split("/")[1]

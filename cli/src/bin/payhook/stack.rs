@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, env, path::PathBuf, sync::Arc, time::Duration};
 
-use anyhow::{Context, Error, Result, anyhow};
+use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use aws_config::{BehaviorVersion, Region, SdkConfig, timeout::TimeoutConfig};
 use aws_sdk_sqs::config::Credentials;
 use aws_smithy_types::error::metadata::ProvideErrorMetadata;
@@ -74,6 +74,9 @@ impl Target {
                     "the stack of the PAYHOOK_* variables".into(),
                 )
             }
+            None if self.profile.is_some() || self.region.is_some() => {
+                bail!("--profile and --region name no stack; pass --stack NAME too")
+            }
             None => (local().await?, "the local stack".into()),
         };
         let region = stack.sdk.region().map(Region::to_string).unwrap_or_default();
@@ -116,7 +119,7 @@ async fn outputs(sdk: &SdkConfig, name: &str) -> Result<Variables> {
             Some(((*variable).into(), output.output_value()?.into()))
         })
         .collect();
-    anyhow::ensure!(
+    ensure!(
         variables.contains_key("PAYHOOK_TABLE"),
         "stack {name} has no TableName output; is it Payhook's, and has it finished deploying?"
     );

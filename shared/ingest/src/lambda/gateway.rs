@@ -16,8 +16,8 @@ use serde::{Deserialize, Deserializer, Serialize, de::Error};
 use serde_bytes::ByteBuf;
 
 use crate::{
+    admission::MAX_BODY_BYTES,
     outcome::{Answer, Outcome},
-    pipeline::MAX_BODY_BYTES,
 };
 
 /// The parts of the gateway's event that matter. What a request controls is read as bytes, which

@@ -56,7 +56,8 @@ impl Identity {
 fn part(field: Value<'_>) -> Option<Vec<u8>> {
     match field.bytes() {
         Some(text) => (!text.is_empty()).then(|| text.into_owned()),
-        None => field.is_present().then(|| [b"\xff", field.content_form().as_bytes()].concat()),
+        None if field.members().next().is_none() && field.items().next().is_none() => None,
+        None => Some([b"\xff", field.content_form().as_bytes()].concat()),
     }
 }
 

@@ -37,9 +37,9 @@ impl<'d> Settings<'d> {
         Self { object, path, known: Vec::new(), confidential: Vec::new() }
     }
 
-    /// Whether a field is set.
+    /// Whether a field is there, even as `null`: a check must not be switched off by a blank.
     pub fn has(&mut self, field: &'static str) -> bool {
-        self.take(field).is_present()
+        !self.take(field).raw().is_empty()
     }
 
     /// A required secret.
@@ -191,6 +191,7 @@ impl<'d> Settings<'d> {
                 return list.items().zip(0..).map(|(entry, at)| read(entry, &name(at))).collect();
             }
             None if list.is_array() => "is empty; add an entry",
+            None if list.raw() == "null" => "is null; give a list, or leave the setting out",
             None if list.is_present() => "must be a list; put the value in square brackets",
             None => "is missing; add it as a list (`payhook settings init` shows the form)",
         };

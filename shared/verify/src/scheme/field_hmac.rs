@@ -6,8 +6,9 @@ use crate::{
     mac,
 };
 
-/// Each item is delivered in a copy of the envelope, so this bounds the memory of a request.
 const MAX_ITEMS: usize = 100;
+/// Each further item is delivered in a copy of the envelope, which anybody can fill.
+const MAX_COPIED_BYTES: usize = 64 * 1024;
 
 /// Where things lie in a body that carries its own signatures. A path is member names joined by
 /// dots.
@@ -42,7 +43,7 @@ impl FieldHmac {
     }
 
     fn items<'d>(&self, document: &'d Document<'d>) -> Result<Vec<Value<'d>>, String> {
-        let items: Vec<_> = at(document.root(), self.layout.items).items().collect();
+        let items: Vec<_> = at(document.root(), self.layout.items)?.items().collect();
         if !(1..=MAX_ITEMS).contains(&items.len()) {
             return Err(format!("`{}` is not a list of 1 to {MAX_ITEMS} items", self.layout.items));
         }
@@ -51,7 +52,7 @@ impl FieldHmac {
 
     fn message(&self, item: Value<'_>) -> Result<Vec<u8>, String> {
         let field = |&path: &&str| {
-            let value = at(item, path);
+            let value = at(item, path)?;
             let bytes = value.bytes().unwrap_or_default();
             let ambiguous = path != self.layout.free_text && bytes.contains(&b':');
             if ambiguous || value.is_object() || value.is_array() {
@@ -64,7 +65,8 @@ impl FieldHmac {
 
     fn verify_item(&self, item: Value<'_>) -> Result<(), Rejection> {
         let path = self.layout.signature;
-        let signature = (at(item, path).text().and_then(|text| STANDARD.decode(text).ok()))
+        let signature = at(item, path).map_err(Rejection::Malformed)?.text();
+        let signature = (signature.and_then(|text| STANDARD.decode(text).ok()))
             .ok_or_else(|| Rejection::Malformed(format!("`{path}` is missing or not base64")))?;
         let message = self.message(item).map_err(Rejection::Malformed)?;
         let signed = mac::any_signed(&self.secrets, &[&message], &[signature]);
@@ -80,6 +82,9 @@ impl Scheme for FieldHmac {
         let mut verified = Verified::new(&request.body);
         if let [first, .., last] = items.as_slice() {
             let all = first.span().start..last.span().end;
+            if (request.body.len() - all.len()) * (items.len() - 1) > MAX_COPIED_BYTES {
+                return Err(Rejection::Malformed("too much stands around the items".into()));
+            }
             let alone = |item: &Value<'_>| document.splice(all.clone(), item.raw()).into_bytes();
             verified.bodies = items.iter().map(alone).map(Into::into).collect();
         }
@@ -101,8 +106,21 @@ impl Scheme for FieldHmac {
     }
 }
 
-fn at<'d>(value: Value<'d>, path: &str) -> Value<'d> {
-    path.split('.').fold(value, Value::get)
+/// The value at a path. A name may not stand twice, even in another case: a consumer's parser could
+/// take the one that was not verified.
+fn at<'d>(value: Value<'d>, path: &str) -> Result<Value<'d>, String> {
+    path.split('.').try_fold(value, |object, name| {
+        let member = object.get(name);
+        let is_rival = |(key, value): (Value<'_>, Value<'_>)| {
+            key.bytes().is_some_and(|key| key.eq_ignore_ascii_case(name.as_bytes()))
+                && value.span() != member.span()
+        };
+        if object.members().any(is_rival) {
+            Err(format!("`{name}` stands twice, or in another case"))
+        } else {
+            Ok(member)
+        }
+    })
 }
 
 /// The document's text with `json` at `path` below `place`, and all else as it was.

@@ -361,8 +361,7 @@ fn whoever_edits_a_signed_adyen_item_can_change_only_its_time_and_reason() {
         item["additionalData"]["chargebackReasonCode"] = "edited".into();
         item["additionalData"]["modification.action"] = "cancel".into();
         item["additionalData"]["disputeStatus"] = "Won".into();
-        let edited =
-            body.to_string().replace(r#""eventCode""#, r#""eventCode":"X","event\u0043ode""#);
+        let edited = body.to_string().replace(r#""eventCode""#, r#""event\u0043ode""#);
 
         let [genuine, edited] = [signed, edited].map(|body| {
             // Signing again changes nothing, so the edited item carries the genuine signature.

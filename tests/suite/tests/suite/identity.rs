@@ -29,6 +29,7 @@ fn only_the_identity_fields_or_failing_those_the_content_tell_events_apart() {
     let cases = [
         ("talus", SAME, r#"{"id":"e","type":"a"}"#, r#"{"id":"\u0065","type":"b"}"#),
         ("talus", DISTINCT, r#"{"id":"","n":1}"#, r#"{"id":"","n":2}"#),
+        ("talus", DISTINCT, r#"{"id":{},"n":1}"#, r#"{"id":{},"n":2}"#),
         ("talus", DISTINCT, r#"{"id":null,"n":1}"#, r#"{"id":null,"n":2}"#),
         ("talus", DISTINCT, r#"{"id":"\ud800"}"#, r#"{"id":"\ud801"}"#),
         ("talus", DISTINCT, r#"{"id":{}}"#, r#"{"id":"{}"}"#),

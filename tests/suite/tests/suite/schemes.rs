@@ -584,3 +584,26 @@ fn a_public_key_works_in_every_form_in_which_people_paste_it() {
         assert_eq!(cause(&optum(&*key), &bearer(&jwt("genuine")), START), ACCEPTED, "{key}");
     }
 }
+
+#[test]
+fn nothing_unverified_can_stand_beside_an_adyen_item_under_its_name_or_be_multiplied() {
+    let configured = configured("adyen", json!({"secrets": [ADYEN_KEY]}));
+    let genuine = String::from_utf8(adyen(&vec![adyen_published(); 100]).body).unwrap();
+    let filler = format!(r#""x":[{}0],"notificationItems""#, "0,".repeat(100_000));
+    for (old, new, expected) in [
+        (r#""amount""#, r#""note":1,"amount""#, ACCEPTED),
+        (r#""amount""#, r#""amount":{"value":1},"amount""#, Some(MalformedSignature)),
+        (r#""eventCode""#, r#""eventCode":"X","event\u0043ode""#, Some(MalformedSignature)),
+        (r#""amount""#, r#""Success":"false","amount""#, Some(MalformedSignature)),
+        (r#""amount""#, r#""OriginalReference":"1","amount""#, Some(MalformedSignature)),
+        (
+            r#""notificationItems""#,
+            r#""notificationItems":[{}],"notificationItems""#,
+            Some(MalformedSignature),
+        ),
+        (r#""notificationItems""#, &filler, Some(MalformedSignature)),
+    ] {
+        let request = Request::new(genuine.replacen(old, new, 1));
+        assert_eq!(cause(&configured, &request, START), expected, "{new:.60}");
+    }
+}

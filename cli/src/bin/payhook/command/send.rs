@@ -19,6 +19,7 @@ use crate::{
 
 /// Long enough for `cargo lambda watch` to compile the function first.
 const TIMEOUT: Duration = Duration::from_mins(10);
+const LOOPBACK: [&str; 3] = ["http://127.0.0.1:", "http://localhost:", "http://[::1]:"];
 
 /// Sign a webhook as its provider would, and post it
 #[derive(Args)]
@@ -51,7 +52,7 @@ pub(crate) struct Send {
     /// Sign with invented credentials, to see the request refused
     #[arg(long)]
     forge: bool,
-    /// With --stack, do not ask before sending an event that consumers will take for real
+    /// Do not ask before sending a deployed stack an event that consumers will take for real
     #[arg(long, short)]
     yes: bool,
 }
@@ -63,7 +64,8 @@ impl Send {
         let self_contained = self.url.is_some() && (self.forge || self.settings.is_some());
         let stack = if self_contained { None } else { Some(target.open().await?) };
         let url = self.url(&provider, stack.as_ref())?;
-        if target.stack.is_some() && !self.forge {
+        let is_remote = !LOOPBACK.iter().any(|host| url.starts_with(host));
+        if !self.forge && (target.stack.is_some() || stack.is_some() && is_remote) {
             arguments::confirm("Consumers will take this event for real. Send it?", self.yes)?;
         }
 
