@@ -23,7 +23,9 @@ def test_settings_and_events_outlast_deploys_and_events_outlast_the_stack(payhoo
     second.deploy("PROVIDERS=standard-webhooks", "PARAMETERS=RetentionDays=45")
     assert second.send("talus").status == 404
     second.deploy("PROVIDERS=talus")
-    assert second.outputs["RetentionDays"] == "45", "a parameter not named keeps its value"
+    second.deploy()
+    kept = second.outputs["RetentionDays"], second.outputs["Providers"]
+    assert kept == ("45", "talus"), "a parameter not named keeps its value"
     assert (settings(), second.records()) == (stored, records)
     assert second.send("talus").member("outcome") == "duplicate"
     assert "talus" in second.operate("status")
