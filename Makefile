@@ -53,6 +53,7 @@ lint: $(CHECK_TOOLS) ## Check formatting, clippy, ruff and mypy
 	cargo fmt --all --check
 	cargo fmt --manifest-path $(FUZZ) --check
 	cargo clippy --workspace --all-targets --locked -- -D warnings
+	cargo clippy --manifest-path $(FUZZ) --locked -- -D warnings
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
