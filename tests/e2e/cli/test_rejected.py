@@ -18,7 +18,7 @@ def test_a_wrong_key_is_mended_and_exactly_the_genuine_events_come_back(stack, c
     genuine = [optum.sign(optum.body(f"paid-{n}"), age=355, exp=expiry) for n in range(3)]
     forged = [forger.webhook("forged"), optum.sign(optum.body("theirs"), sub="another-merchant")]
     assert [receiver.post(w).status for w in genuine + genuine[:1] + forged] == [401] * 6
-    assert cli("rejected", "retry", "--provider", "optum", "--yes").err.count("0 requests of 6")
+    assert "Of 6 requests, 0 can" in cli("rejected", "retry", "--provider", "optum", "--yes").err
 
     cli("settings", "set", "optum", stdin=json.dumps(optum.settings()).encode())
     time.sleep(max(0, expiry + 62 - time.time()))
@@ -26,7 +26,7 @@ def test_a_wrong_key_is_mended_and_exactly_the_genuine_events_come_back(stack, c
     assert (late.status, late.log["cause"]) == (401, "stale")
 
     dry = cli("rejected", "retry", "--provider", "optum", "--dry-run")
-    assert "4 requests of 7" in dry.err
+    assert "Of 7 requests, 4 can" in dry.err
     assert stack.sends() == 0
     retried = cli("rejected", "retry", "--provider", "optum", "--yes", "--json").objects
     outcomes = sorted(line["outcome"] for line in retried)

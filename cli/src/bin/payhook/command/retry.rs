@@ -43,7 +43,11 @@ impl Retry {
         let keys = self.choose(stack).await?;
         let passed = verify(stack, &keys, output).await?;
         let (count, failed) = (counted(passed.len(), "request"), keys.len() - passed.len());
-        note(format!("{count} of {} can now be verified.", keys.len()));
+        note(format!(
+            "Of {}, {} can now be verified.",
+            counted(keys.len(), "request"),
+            passed.len()
+        ));
 
         if self.consent.dry_run {
             for ((_, id), records) in &passed {
