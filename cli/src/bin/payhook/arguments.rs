@@ -35,7 +35,7 @@ pub(crate) fn providers(named: &Option<Registration>) -> &[Registration] {
 pub(crate) fn time(text: &str) -> Result<Timestamp, &'static str> {
     let day = || {
         let date: Date = text.parse().ok().filter(|_| !text.contains(':'))?;
-        Some(date.to_zoned(TimeZone::UTC).ok()?.timestamp())
+        Some(date.to_zoned_datetime(TimeZone::UTC).ok()?.timestamp())
     };
     let ago = || {
         let span: Span = text.parse().ok()?;
