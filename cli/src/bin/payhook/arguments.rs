@@ -17,7 +17,7 @@ use payhook_ingest::{
     internal::{Entry, Listing},
 };
 
-use crate::terminal::note;
+use crate::{stack::unreadable_table, terminal::note};
 
 /// Parses a provider's name.
 pub(crate) fn provider() -> impl TypedValueParser<Value = Registration> {
@@ -84,17 +84,14 @@ impl Limit {
     /// The first entries that are wanted. It says so if the limit may have left some out.
     pub(crate) async fn take(
         &self,
-        mut listing: Listing<'_>,
+        listing: Listing<'_>,
         wanted: impl Fn(&Entry) -> bool,
     ) -> Result<Vec<Entry>> {
-        let mut entries = Vec::new();
-        while !self.is_reached(entries.len()) {
-            let Some(entry) = listing.next().await.map_err(crate::stack::unreadable_table)? else {
-                return Ok(entries);
-            };
-            entries.extend(Some(entry).filter(&wanted));
+        let most = if self.all { usize::MAX } else { self.limit };
+        let entries = listing.take(most, wanted).await.map_err(unreadable_table)?;
+        if self.is_reached(entries.len()) {
+            note(format!("These are the latest {most}; --limit or --all shows any others."));
         }
-        note(format!("These are the latest {}; --limit or --all shows any others.", self.limit));
         Ok(entries)
     }
 }

@@ -143,8 +143,22 @@ impl Partition<'_> {
 }
 
 impl Listing<'_> {
-    /// The next entry, if there is one.
-    pub async fn next(&mut self) -> Result<Option<Entry>, Fault> {
+    /// The first entries that are wanted, up to `most`.
+    pub async fn take(
+        mut self,
+        most: usize,
+        wanted: impl Fn(&Entry) -> bool,
+    ) -> Result<Vec<Entry>, Fault> {
+        let mut entries = Vec::new();
+        while entries.len() < most
+            && let Some(entry) = self.next().await?
+        {
+            entries.extend(Some(entry).filter(&wanted));
+        }
+        Ok(entries)
+    }
+
+    async fn next(&mut self) -> Result<Option<Entry>, Fault> {
         let fills =
             self.shards.iter_mut().map(|shard| shard.fill(self.table, &self.received, self.order));
         try_join_all(fills).await?;

@@ -89,13 +89,8 @@ async fn first(
     order: Order,
     most: usize,
 ) -> Result<Vec<Entry>> {
-    let mut listing = stack.table.list(&[partition], received, order);
-    let mut entries = Vec::new();
-    while entries.len() < most
-        && let Some(entry) = listing.next().await.map_err(unreadable_table)?
-    {
-        entries.push(entry);
-    }
+    let listing = stack.table.list(&[partition], received, order);
+    let entries = listing.take(most, |_| true).await.map_err(unreadable_table)?;
     if entries.len() == MOST_COUNTED {
         note(format!("A count of {MOST_COUNTED} means at least that many."));
     }
