@@ -61,8 +61,9 @@ impl SettingsCache {
         self.good().ok_or_else(|| self.refusal())
     }
 
-    /// The settings after a failed verification, which may mean that a secret was rotated. Unless
-    /// they are known to be the latest, the failure may be our fault, and this is an error.
+    /// The settings after a failed verification, which may mean that a secret was rotated. They
+    /// may be up to `MIN_INTERVAL` old. If the last refresh failed, the fault may be ours, and this
+    /// is an error.
     pub(crate) async fn latest(
         &mut self,
         now: Timestamp,
